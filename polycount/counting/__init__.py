@@ -1,0 +1,1 @@
+"""The algorithms, on plain integers. Internal: not part of the public interface."""

@@ -1,0 +1,99 @@
+"""Checkpoint files; docs/long-runs.rst describes the format."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from polycount.counting.jobs import Job, State
+from polycount.errors import InputError
+
+FORMAT, VERSION = "polycount-checkpoint", 1
+
+
+def _encoded(value: Any) -> Any:
+    """Write integers in hexadecimal, which has no limit on digits."""
+    if value is None or isinstance(value, str):
+        return value
+    return [_encoded(v) for v in value] if isinstance(value, (list, tuple)) else hex(value)
+
+
+def _decoded(value: Any) -> Any:
+    if value is None:
+        return None
+    return [_decoded(v) for v in value] if isinstance(value, list) else int(value, 16)
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+class Checkpoint:
+    """The states of the jobs of one problem, kept in one file."""
+
+    def __init__(self, path: str | os.PathLike[str], problem: Any) -> None:
+        self._path = Path(path)
+        self._problem = _digest(_encoded(problem))
+        self._states: dict[str, Any] = {}
+        try:
+            self._states = self._parsed(self._path.read_bytes())
+        except FileNotFoundError:
+            if not os.access(self._path.parent, os.W_OK):
+                raise self._refusal("cannot be written: its folder is missing or locked") from None
+        except OSError as error:
+            raise self._refusal(f"cannot be read: {error.strerror}") from None
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(f"the checkpoint {self._path} {cause}")
+
+    def _parsed(self, data: bytes) -> dict[str, Any]:
+        try:
+            content = json.loads(data)
+            ours, version = content["format"] == FORMAT, content["version"]
+            whole = ours and content.pop("sha256", None) == _digest(content)
+        except (ValueError, TypeError, KeyError, RecursionError):
+            ours = whole = False
+        if ours and isinstance(version, int) and version > VERSION:
+            raise self._refusal(f"has format version {version}; upgrade polycount to resume it")
+        if not whole:
+            raise self._refusal("is damaged, or is not a checkpoint; move it or name another file")
+        if content["problem"] != self._problem:
+            raise self._refusal("belongs to another problem; move it or name another file")
+        return dict(content["jobs"])
+
+    @staticmethod
+    def name(job: Job) -> str:
+        """Return the name under which a job's state is kept."""
+        return _digest(_encoded(job.identity()))
+
+    def restore(self, name: str) -> State | None:
+        """Return the saved state of a job, if there is one."""
+        if name not in self._states:
+            return None
+        tally, pending, steps = _decoded(self._states[name])
+        return State({(key[0], key[1]): values for key, values in tally}, pending, steps)
+
+    def save(self, states: dict[str, State]) -> None:
+        """Replace the file atomically."""
+        for name, state in states.items():
+            self._states[name] = _encoded([list(state.tally.items()), state.pending, state.steps])
+        content = {"format": FORMAT, "version": VERSION, "problem": self._problem}
+        content["jobs"] = self._states  # type: ignore[assignment]
+        content["sha256"] = _digest(content)
+        handle, scratch = tempfile.mkstemp(dir=self._path.parent, prefix=f".{self._path.name}.")
+        try:
+            with os.fdopen(handle, "w", encoding="ascii") as file:
+                json.dump(content, file)
+                file.flush()
+                os.fsync(handle)
+            os.replace(scratch, self._path)
+        finally:
+            Path(scratch).unlink(missing_ok=True)
+
+    def remove(self) -> None:
+        """Delete the file of a finished run."""
+        self._path.unlink(missing_ok=True)

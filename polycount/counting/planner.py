@@ -1,0 +1,184 @@
+"""
+The count: presolve, then a race between the routes that could win.
+
+Rounds double in length. A route joins once the time spent nears a low guess at its cost. When
+estimates are affordable the favourite gets nearly all of each round, and the others keep a small
+share, so a wrong guess costs a bounded factor.
+"""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from polycount.counting.presolve import Body, bounded_shadow, presolve
+from polycount.counting.routes import Cones, Dynamic, Enumeration, Rays, Route
+from polycount.counting.system import Constraints, System
+from polycount.counting.tasks import Control
+from polycount.errors import InputError, LimitError
+from polycount.exact.numbers import brief
+
+logger = logging.getLogger("polycount")
+
+ROUTES = ("auto", "cones", "rays", "enumeration", "dynamic")
+
+_FIRST_ROUND = 0.002
+_ESTIMATES_PAY = 0.25
+_LEAST_SHARE = 1 / 64
+
+
+class _Entry(NamedTuple):
+    """A route that is set up only once a round is ``wait`` seconds long."""
+
+    wait: float
+    make: Callable[[], Route]
+
+
+def check_route(route: str) -> None:
+    """Refuse an unknown route."""
+    if route not in ROUTES:
+        raise InputError(f"unknown route {brief(route)}; choose from {', '.join(ROUTES)}")
+
+
+def polytope_of(system: System | None) -> Body | None:
+    """Presolve for the lattice points; raise if there are infinitely many."""
+    body = presolve(system, lattice_only=True)
+    if body is None or body.bounded:
+        return body
+    if has_point(body):
+        raise body.unbounded_error("infinitely many lattice points")
+    return None
+
+
+def has_point(body: Body | None) -> bool:
+    """Return whether a polyhedron, bounded or not, has a lattice point."""
+    if body is None or body.system.scale != 1:
+        return False
+    return count_system(body.system if body.bounded else bounded_shadow(body.system)) > 0
+
+
+def count_system(system: System) -> int:
+    """Count with the default options, as a step of another computation."""
+    with Control() as control:
+        return count_polytope(polytope_of(replace(system, images=())), control)
+
+
+def interior(constraints: Constraints) -> Constraints | None:
+    """Return constraints for the lattice points of the relative interior; ``None`` if empty."""
+    rows = constraints.all_inequalities()
+    system = constraints.solved()
+    body = presolve(system and replace(system, images=system.rows))
+    if body is None:
+        return None
+    varying = [any(image[1:]) for image in body.system.images]
+    strict = [[row[0] - moves, *row[1:]] for row, moves in zip(rows, varying)]
+    return Constraints(constraints.variables, strict, constraints.equations)
+
+
+def count(constraints: Constraints, control: Control, route: str = "auto") -> int:
+    """Return the number of lattice points."""
+    return count_polytope(polytope_of(constraints.solved()), control, route, constraints)
+
+
+def count_polytope(
+    body: Body | None, control: Control, route: str = "auto", constraints: Constraints | None = None
+) -> int:
+    """Count a presolved polytope; ``constraints`` opens the dynamic route."""
+    if body is None or body.dimension == 0:
+        logger.info("route: presolve")
+        return int(body is not None)
+    if route == "dynamic":
+        assert constraints is not None
+        return _finish(Dynamic(body, control, constraints))
+    total = 1
+    factors = body.factors()
+    for factor in sorted(factors, key=lambda factor: factor.dimension):
+        if route != "auto":
+            forced = {"cones": Cones, "rays": Rays, "enumeration": Enumeration}[route]
+            total *= _finish(forced(factor, control))
+        elif factor.dimension == 1:
+            logger.info("route: interval")
+            low, high = factor.integer_ranges(factor.coordinates())[0]
+            total *= max(0, high - low + 1)
+        else:
+            entries = _entries(factor, control)
+            if constraints is not None and not control.remote:
+                entries.append(_Entry(_wait(factor), lambda: Dynamic(body, control, constraints)))
+            winner, result = _race(entries)
+            if isinstance(winner, Dynamic):  # It counts all factors at once.
+                return result
+            total *= result
+        if not total:
+            break
+    return total
+
+
+def _finish(route: Route) -> int:
+    logger.info("route: %s", route.name)
+    while (result := route.advance(math.inf, True)) is None:
+        pass
+    return result
+
+
+def _log_width(body: Body) -> float:
+    """Guess the logarithm of the polytope's width in lattice steps."""
+    index, d = body.tableau.index, body.dimension
+    return math.log(int(body.spread) + 1) - math.log(d) - math.log(index) / d
+
+
+def _wait(body: Body) -> float:
+    """Routes whose cost grows with y are set up late when y is large."""
+    return 0.03 if _log_width(body) < math.log(300) else 0.5
+
+
+def _entries(body: Body, control: Control) -> list[_Entry]:
+    rays = Rays(body, control)
+    by_rays, narrow = rays.promising(), _log_width(body) < math.log(4)
+    entries = [_Entry(0.06 if by_rays else 0.0, lambda: Cones(body, control))]
+    if by_rays:
+        entries.insert(0, _Entry(0.0, lambda: rays))
+    if narrow or by_rays:
+        return [_Entry(0.0, lambda: Enumeration(body, control)), *entries]
+    wait = 2 * _FIRST_ROUND if _log_width(body) < math.log(40) else _wait(body)
+    return [*entries, _Entry(wait, lambda: Enumeration(body, control))]
+
+
+def _race(entries: list[_Entry]) -> tuple[Route, int]:
+    made: dict[int, Route | None] = {}
+    tried: list[Route] = []
+    seconds = _FIRST_ROUND
+    while True:
+        costs = {}
+        if seconds >= _ESTIMATES_PAY and len(tried) > 1:
+            costs = {route: route.likely_cost() for route in tried}
+            logger.debug("estimated seconds: %s", {r.name: cost for r, cost in costs.items()})
+        favourite = min(costs, key=costs.__getitem__, default=None)
+        for number, entry in enumerate(entries):
+            if number not in made and entry.wait <= seconds:
+                made[number] = entry.make()
+            route = made.get(number)
+            if route is None or route.least_cost() > 4 * seconds:
+                continue
+            share = 1.0 if seconds < _ESTIMATES_PAY or not tried else 1 / 8
+            if favourite is None and route in tried:
+                share = 1.0
+            elif favourite is not None and route in costs:
+                ratio = (costs[favourite] + 1e-9) / (costs[route] + 1e-9)
+                share = max(_LEAST_SHARE, ratio**2)
+            if route not in tried:
+                tried.append(route)
+            try:
+                result = route.advance(seconds * share, shown=route is (favourite or tried[0]))
+            except LimitError:
+                if not isinstance(route, Dynamic):
+                    raise
+                made[number] = None
+                tried.remove(route)
+                continue
+            if result is not None:
+                logger.info("route: %s", route.name)
+                return route, result
+        seconds *= 2

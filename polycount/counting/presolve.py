@@ -1,0 +1,177 @@
+"""From a system of inequalities to a polyhedron of full dimension with a known vertex."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from gmpy2 import mpq
+
+from polycount.counting.system import System
+from polycount.errors import UnboundedError
+from polycount.exact import lattice
+from polycount.exact.numbers import Rational, Row, Rows, Vector, brief, negated, primitive
+from polycount.exact.tableau import Tableau
+
+
+@dataclass(frozen=True)
+class Body:
+    """A system with interior points, and a feasible tableau of its projection along any lines."""
+
+    system: System
+    tableau: Tableau
+
+    @property
+    def dimension(self) -> int:
+        """The dimension of the polyhedron."""
+        return self.system.dimension
+
+    @property
+    def pointed(self) -> bool:
+        """Whether the polyhedron contains no line."""
+        return len(self.tableau.tight) == self.dimension
+
+    @cached_property
+    def farthest(self) -> tuple[Tableau, int | None]:
+        """The result of maximising the sum of the slacks that are tight at the known vertex."""
+        return self.tableau.maximize(self.tableau.slack_sum())
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the polyhedron is a polytope."""
+        return self.pointed and self.farthest[1] is None
+
+    @property
+    def spread(self) -> Rational:
+        """The U such that a polytope lies in the simplex u >= 0, sum(u) <= U at its vertex."""
+        return self.farthest[0].value(-1)
+
+    def count_bound(self, dilation: int = 1) -> int:
+        """Return a proven bound on the number of lattice points of a dilate of a polytope."""
+        return math.comb(int(self.spread * dilation) + self.dimension, self.dimension)
+
+    def expressed(self, forms: Rows, tight: Row | None = None) -> list[Row]:
+        """Return rows ``[b, g]`` as tableau rows at the known vertex, or where ``tight`` meet."""
+        rows = [self.system.rows[i] for i in (self.tableau.tight if tight is None else tight)]
+        tableau = Tableau.of(rows, self.dimension, passive=forms)
+        assert tableau is not None
+        return tableau.passive
+
+    def coordinates(self) -> list[Row]:
+        """Return the variables w as tableau rows at the known vertex."""
+        return self.expressed(lattice.identity(self.dimension + 1)[1:])
+
+    def outer_ranges(self, rows: Rows) -> list[tuple[Rational, Rational]]:
+        """Bound tableau rows on a polytope, cheaply and loosely, by the simplex of ``spread``."""
+        index, spread = self.tableau.index, self.spread
+        return [
+            (
+                mpq(row[-1] + spread * min([0, *row[:-1]]), index),
+                mpq(row[-1] + spread * max([0, *row[:-1]]), index),
+            )
+            for row in rows
+        ]
+
+    def maximum(self, row: Row) -> Rational | None:
+        """Return the largest real value of a tableau row, or ``None`` if it has none."""
+        tableau, ray = self.tableau.maximize(row)
+        return tableau.value(-1) if ray is None else None
+
+    def integer_ranges(self, rows: Rows) -> list[tuple[int, int]]:
+        """Return the ranges of tableau rows on a polytope, rounded inwards."""
+        ends = [[self.tableau.maximize(end)[0] for end in (negated(row), row)] for row in rows]
+        return [(-(a.rows[-1][-1] // a.index), b.rows[-1][-1] // b.index) for a, b in ends]
+
+    def unbounded_error(self, consequence: str) -> UnboundedError:
+        """Return the error for an unbounded polyhedron, naming a direction."""
+        if self.pointed:
+            tableau, column = self.farthest
+            assert column is not None
+            images = self.expressed(self.system.images, tableau.tight)
+            direction: Vector = tuple(row[column] for row in images)
+        else:
+            direction = self.system.direction(self.system.lines()[0])
+        return UnboundedError(
+            f"{consequence}: the polyhedron is unbounded in the direction "
+            f"{brief(primitive(direction))}"
+        )
+
+    def factors(self) -> list[Body]:
+        """Write a polytope as a product of polytopes, lattice included."""
+        tableau = self.tableau
+        blocks: list[tuple[set[int], list[int]]] = []
+        for label, row in zip(tableau.basic, tableau.rows):
+            columns, labels = {k for k, v in enumerate(row[:-1]) if v}, [label]
+            for block in [block for block in blocks if not columns.isdisjoint(block[0])]:
+                blocks.remove(block)
+                columns |= block[0]
+                labels += block[1]
+            if len(columns) == self.dimension:
+                return [self]
+            blocks.append((columns, labels))
+        tight = set(tableau.tight)
+        rest, factors = self, []
+        left = list(range(len(self.system.rows)))
+        for columns, labels in blocks[:-1]:
+            inside = {*labels, *(tableau.tight[k] for k in columns)}
+            outside = [i for i in left if i not in inside]
+            pair = [self._part(sorted(inside), tight), self._part(outside, tight)]
+            # The lattice is a product exactly when the indices multiply.
+            if pair[0].tableau.index * pair[1].tableau.index == rest.tableau.index:
+                factors.append(pair[0])
+                rest, left = pair[1], outside
+        return [*factors, rest]
+
+    def _part(self, labels: Row, tight: set[int]) -> Body:
+        system = System(self.dimension, [self.system.rows[i] for i in labels]).projected()
+        preferred = [k for k, label in enumerate(labels) if label in tight]
+        tableau = Tableau.of(system.rows, system.dimension, preferred)
+        assert tableau is not None
+        return Body(system, tableau)
+
+
+def feasible_tableau(system: System) -> Tableau | None:
+    """Return a feasible tableau of the projection along any lines, or ``None`` if it is empty."""
+    nearest = sorted(range(len(system.rows)), key=lambda i: system.rows[i][0])
+    tableau = Tableau.of(system.rows, system.dimension, nearest)
+    if tableau is None:
+        return feasible_tableau(system.projected())
+    tableau, stuck = tableau.feasible()
+    return tableau if stuck is None else None
+
+
+def presolve(system: System | None, lattice_only: bool = False) -> Body | None:
+    """
+    Find and eliminate every hidden equation; return ``None`` for an empty polyhedron.
+
+    With ``lattice_only`` only the lattice points are kept, and the polyhedron may shrink.
+    """
+    while system is not None and (system.scale == 1 or not lattice_only):
+        tidied = system.tidied(rounding=lattice_only)
+        if tidied is None:
+            return None
+        system, equations = tidied
+        if not equations:
+            tableau = feasible_tableau(system)
+            if tableau is None:
+                return None
+            equations = [system.rows[i] for i in tableau.implied_equations()]
+            if not equations:
+                return Body(system, tableau)
+        system = system.restricted(equations)
+    return None
+
+
+def bounded_shadow(system: System) -> System:
+    """Project along the span of the recession cone, which keeps whether there is a lattice point."""
+    cone = presolve(
+        System(
+            system.dimension,
+            [[0, *row[1:]] for row in system.rows],
+            [[0, *row[1:]] for row in system.rows],
+        )
+    )
+    assert cone is not None
+    constant = [row for row, image in zip(system.rows, cone.system.images) if not any(image)]
+    return System(system.dimension, constant).projected()

@@ -1,0 +1,1 @@
+"""Exact numbers, lattices and linear programs. Internal: not part of the public interface."""

@@ -1,0 +1,65 @@
+"""Word-sized primes, and the way back from remainders."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from gmpy2 import invert, is_strong_bpsw_prp, mpz
+
+from polycount.errors import LimitError
+
+# The kernel's reduction needs primes less than 2^32 below 2^50.
+_TOP, _RANGE = 1 << 50, 1 << 32
+_BITS_EACH = 49.99
+_PAGE = 512
+_PAGES_PER_DRAW = 1 << 18
+
+
+@lru_cache(maxsize=8192)
+def _page(number: int) -> tuple[int, ...]:
+    top = _TOP - number * _PAGE
+    # Below 2^64 the Baillie-PSW test is a proof.
+    return tuple(n for n in range(top - 1, top - _PAGE, -2) if is_strong_bpsw_prp(n))
+
+
+def primes_for(bound: int, draw: int = 0) -> list[int]:
+    """Return enough primes to recover an integer up to ``bound`` in size, and a spare one."""
+    count = int((bound.bit_length() + 1) / _BITS_EACH) + 2
+    primes: list[int] = []
+    for number in range(draw * _PAGES_PER_DRAW, _RANGE // _PAGE - 1):
+        primes += _page(number)
+        if len(primes) >= count:
+            return primes[:count]
+    raise LimitError("the answer has too many digits for the supply of primes")
+
+
+class Remainders:
+    """Chinese remaindering over a product tree."""
+
+    def __init__(self, primes: Sequence[int]) -> None:
+        self._levels: list[list[tuple[Any, Any, Any]]] = []
+        moduli = [mpz(p) for p in primes]
+        while len(moduli) > 1:
+            pairs = list(zip(moduli[::2], moduli[1::2]))
+            self._levels.append([(m, n, invert(m, n)) for m, n in pairs])
+            moduli = [m * n for m, n in pairs] + moduli[2 * len(pairs) :]
+        self.modulus = moduli[0]
+
+    def combine(self, residues: Sequence[int]) -> Any:
+        """Return a number with these remainders."""
+        values = list(residues)
+        for level in self._levels:
+            values = [
+                a + m * ((b - a) * inverse % n)
+                for a, b, (m, n, inverse) in zip(values[::2], values[1::2], level)
+            ] + values[2 * len(level) :]
+        return values[0]
+
+    def recover(self, residue: Any, bound: int) -> int:
+        """Return the integer up to ``bound`` in size with this residue; the spare prime checks."""
+        value = (residue + bound) % self.modulus - bound
+        if value > bound:
+            raise AssertionError("the spare prime contradicts the result; please report this input")
+        return int(value)
