@@ -20,7 +20,6 @@ from polycount.counting.jobs import Item, Key, Outcome, Tally, add_tally
 from polycount.counting.presolve import Body
 from polycount.counting.rays import RayCone
 from polycount.counting.split import Cone, Step
-from polycount.exact import lattice
 from polycount.exact.groups import diagonalise
 from polycount.exact.numbers import Rational, Row, Rows, added, dot
 from polycount.exact.tableau import Tableau
@@ -67,15 +66,7 @@ class ConeJob:
         """Make the job for a generic form, or for its sum with each tableau row in ``shifts``."""
         tableau, rows = body.tableau, body.system.rows
         index, d = tableau.index, body.dimension
-        extra: Rows = []
-        if by_rays:
-            extra = body.coordinates()
-        elif index > 1:
-            # Integer slacks alone may admit points that are not in the lattice.
-            triangular = lattice.hermite([row[1:] for row in rows], d)
-            if missing := [k for k in range(d) if triangular[k][k] > 1]:
-                coordinates = body.coordinates()
-                extra = [[v % index for v in coordinates[k]] for k in missing]
+        extra = body.coordinates() if by_rays else body.further_coordinates()
         at_tight = [rows[i][0] for i in tableau.tight]
         constants = [rows[i][0] for i in tableau.basic] + at_tight
         constants += [(row[-1] + dot(row, at_tight)) // index for row in extra]
@@ -214,7 +205,9 @@ class _Task:
 
     def unpacked(self, flat: Row) -> tuple[Step, ...]:
         size = self.dimension + 2
-        return tuple((flat[k : k + size - 1], flat[k + size - 1]) for k in range(0, len(flat), size))
+        return tuple(
+            (flat[k : k + size - 1], flat[k + size - 1]) for k in range(0, len(flat), size)
+        )
 
     def walk_in_python(self, tableau: Tableau, path: Row) -> None:
         pending: list[tuple[Tableau, int, Row]] = []
@@ -297,7 +290,9 @@ class _Task:
         return steps
 
     def add_ray_cone(self, cone: RayCone) -> list[Step]:
-        steps = cone.steps(_RAY_CONE_IN_KERNEL_POINTS if self.native else _RAY_CONE_IN_PYTHON_POINTS)
+        steps = cone.steps(
+            _RAY_CONE_IN_KERNEL_POINTS if self.native else _RAY_CONE_IN_PYTHON_POINTS
+        )
         if not steps and self.native:
             start, form = cone.parallelepiped()
             generators = [v for _, row in cone.group for v in row]

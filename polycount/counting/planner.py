@@ -66,18 +66,6 @@ def count_system(system: System) -> int:
         return count_polytope(polytope_of(replace(system, images=())), control)
 
 
-def interior(constraints: Constraints) -> Constraints | None:
-    """Return constraints for the lattice points of the relative interior; ``None`` if empty."""
-    rows = constraints.all_inequalities()
-    system = constraints.solved()
-    body = presolve(system and replace(system, images=system.rows))
-    if body is None:
-        return None
-    varying = [any(image[1:]) for image in body.system.images]
-    strict = [[row[0] - moves, *row[1:]] for row, moves in zip(rows, varying)]
-    return Constraints(constraints.variables, strict, constraints.equations)
-
-
 def count(constraints: Constraints, control: Control, route: str = "auto") -> int:
     """Return the number of lattice points."""
     return count_polytope(polytope_of(constraints.solved()), control, route, constraints)

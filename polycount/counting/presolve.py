@@ -62,6 +62,20 @@ class Body:
         """Return the variables w as tableau rows at the known vertex."""
         return self.expressed(lattice.identity(self.dimension + 1)[1:])
 
+    def further_coordinates(self) -> list[Row]:
+        """
+        Return tableau rows, modulo the index, that complete the slacks to lattice coordinates.
+
+        Without them, integer slacks may admit points that are not in the lattice.
+        """
+        index, d = self.tableau.index, self.dimension
+        if index == 1:
+            return []
+        triangular = lattice.hermite([row[1:] for row in self.system.rows], d)
+        units = lattice.identity(d + 1)[1:]
+        missing = [units[k] for k in range(d) if triangular[k][k] > 1]
+        return [[v % index for v in row] for row in self.expressed(missing)] if missing else []
+
     def outer_ranges(self, rows: Rows) -> list[tuple[Rational, Rational]]:
         """Bound tableau rows on a polytope, cheaply and loosely, by the simplex of ``spread``."""
         index, spread = self.tableau.index, self.spread

@@ -74,7 +74,9 @@ class Search:
         found = Found(
             *kernel.native.search(rows, self.radii, images, branches, budget, most_points)
         )
-        return found if mapped else found._replace(points=list(map(self.system.point, found.points)))
+        return (
+            found if mapped else found._replace(points=list(map(self.system.point, found.points)))
+        )
 
     @cached_property
     def _words(self) -> tuple[Row, Row, bool] | None:
@@ -147,7 +149,9 @@ class ExactSearch:
         if level < len(self._radii) - 1:
             upper = self._largest(level, 1, constants)
             lower = None if upper is None else self._largest(level, -1, constants)
-            return (1, 0) if upper is None or lower is None else (max(low, -lower), min(high, upper))
+            return (
+                (1, 0) if upper is None or lower is None else (max(low, -lower), min(high, upper))
+            )
         for b, g in zip(constants, self._columns[level]):
             if g > 0:
                 low = max(low, -(b // g))
@@ -176,7 +180,7 @@ def reduced(body: Body) -> tuple[Body, float]:
 
     The second result is the logarithm of a low guess at the number of nodes in a search.
     """
-    system, d = body.system, body.dimension
+    system = body.system
     widths = _slack_widths(body)
     unit = max(widths) << 20
     scales = [unit // width for width in widths]
@@ -186,7 +190,6 @@ def reduced(body: Body) -> tuple[Body, float]:
     for level, direction in enumerate(lattice.product(basis[:-1], columns, len(widths)), 1):
         nodes += max(0.0, math.log(unit) - math.log(max(map(abs, direction)) * level))
         largest = max(largest, nodes)
-    assert len(basis) == d
     return Body(system.rebased(basis), body.tableau), largest
 
 

@@ -79,7 +79,9 @@ class System:
         def fixed(rows: Rows) -> Rows:
             return [[dot(row, point), *row[k:]] for row in rows]
 
-        return System(self.dimension - len(prefix), fixed(self.rows), fixed(self.images), self.scale)
+        return System(
+            self.dimension - len(prefix), fixed(self.rows), fixed(self.images), self.scale
+        )
 
     def between(self, low: int, high: int) -> System:
         """Bound the first variable."""

@@ -56,7 +56,9 @@ def leaving_row(tableau: Tableau, column: int) -> int | None:
         columns = {label: k for k, label in enumerate(tableau.tight)}
         for label in sorted([*columns, *(tableau.basic[i] for i in tied)]):
             if label in columns:
-                ratios = [mpq(tableau.rows[i][columns[label]], tableau.rows[i][column]) for i in tied]
+                ratios = [
+                    mpq(tableau.rows[i][columns[label]], tableau.rows[i][column]) for i in tied
+                ]
                 least = min(ratios)
                 tied = [i for i, ratio in zip(tied, ratios) if ratio == least]
             else:

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from gmpy2 import gcdext
 
-from polycount.exact.lattice import hermite, leading, solve, transpose
+from polycount.exact.lattice import hermite, leading, scaled_inverse, solve, transpose
 from polycount.exact.numbers import Row, Rows, Vector, added, dot
 
 Cycles: TypeAlias = list[tuple[int, list[int]]]
@@ -126,18 +126,23 @@ class Congruence:
         ]
         solved = solve(equations, dimension + count)
         assert solved is not None
-        self._solvable = solved[0] == 1
+        self.solvable = solved[0] == 1
         self._start, *directions = transpose(solved[1][:dimension], dimension + 1)
         self._steps = hermite(directions, dimension)
+
+    def coordinates(self) -> tuple[int, Rows]:
+        """Return the lattice's index, and tableau rows that are integral just on the solutions."""
+        index, inverse = scaled_inverse(self._steps)
+        return index, [[*column, -dot(column, self._start)] for column in zip(*inverse)]
 
     def count(self, sides: Row) -> int:
         """Return how many solutions lie in a box whose edges are lattice vectors."""
         index = math.prod(step[k] for k, step in enumerate(self._steps))
-        return math.prod(sides) // index if self._solvable else 0
+        return math.prod(sides) // index if self.solvable else 0
 
     def solutions(self, sides: Row) -> list[Vector]:
         """List the solutions in such a box, in lexicographic order, visiting no other point."""
-        points = [tuple(self._start)] if self._solvable else []
+        points = [tuple(self._start)] if self.solvable else []
         for k, (step, side) in enumerate(zip(self._steps, sides)):
             points = [
                 added(point, step, times - point[k] // step[k])

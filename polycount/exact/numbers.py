@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+import numbers
 import operator
 import re
 from collections.abc import Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq, mpz
 
@@ -196,11 +197,35 @@ def integer_matrix(value: Any, where: str) -> tuple[tuple[Vector, ...], int]:
     return tuple(integer_vector(row, f"{where}[{i}]") for i, row in enumerate(rows)), width or 0
 
 
+class NoRows(NamedTuple):
+    """A matrix without rows that still knows its width."""
+
+    shape: tuple[int, int]
+
+    def tolist(self) -> list[Any]:
+        """Return the rows."""
+        return []
+
+
+def shaped(rows: Sequence[Sequence[Rational]], width: int) -> Any:
+    """Return rows in a form from which ``matrix`` can tell the width."""
+    return rows or NoRows((0, width))
+
+
+@numbers.Rational.register
+class _LowestTerms(NamedTuple):
+    """Lets ``Fraction`` skip its gcd, which takes quadratic time."""
+
+    numerator: int
+    denominator: int
+
+
 def plain(value: Rational) -> Number:
     """Return an exact number as users get it."""
     if value.denominator == 1:
         return int(value.numerator)
-    return Fraction(int(value.numerator), int(value.denominator))
+    lowest: Any = _LowestTerms(int(value.numerator), int(value.denominator))
+    return Fraction(lowest)
 
 
 def plain_vector(values: Iterable[Rational]) -> tuple[Number, ...]:

@@ -90,7 +90,9 @@ class Tableau:
 
     def carrying(self, passive: Rows) -> Tableau:
         """Return the same basis with other passive rows."""
-        return Tableau(self.index, [*self.rows[: len(self.basic)], *passive], self.basic, self.tight)
+        return Tableau(
+            self.index, [*self.rows[: len(self.basic)], *passive], self.basic, self.tight
+        )
 
     def with_constants(self, constants: Row) -> Tableau:
         """Return the same basis for other constants b; passive rows take the constant 0."""
@@ -155,7 +157,11 @@ class Tableau:
                 ratios = [mpq(tableau.rows[-1][k], row[k]) for k in columns]
                 best = max(ratios)
                 columns = [k for k, ratio in zip(columns, ratios) if ratio == best]
-            k = max(columns, key=row.__getitem__) if greedy else _least_label(columns, tableau.tight)
+            k = (
+                max(columns, key=row.__getitem__)
+                if greedy
+                else _least_label(columns, tableau.tight)
+            )
             tableau, pivots = tableau.pivot(i, k), pivots + 1
 
     def maximize(self, objective: Row) -> tuple[Tableau, int | None]:

@@ -1,0 +1,99 @@
+"""What the chambers of one matrix, or of one parametric polytope, have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from polycount._value import Value, cached_method
+from polycount.basis import Basis, basis_indices
+from polycount.exact.double_description import cone_generators
+from polycount.exact.numbers import (
+    Vector,
+    check_terms,
+    primitive,
+    shaped,
+)
+from polycount.formats.constraints import polynomial
+from polycount.formats.description import right_side
+from polycount.formulas.chamber_formulas import ChamberFormulas
+from polycount.formulas.family import Family
+from polycount.formulas.fan import Cell, Fan
+
+
+class Complex(Value):
+    """A family with its names, its fan of chambers, and the objects made for it so far."""
+
+    def __init__(
+        self,
+        matrix: tuple[Vector, ...],
+        width: int,
+        family: Family | None = None,
+        names: Sequence[str] = (),
+    ) -> None:
+        self.matrix, self.width = matrix, width
+        self.parametric = family is not None
+        family = family or Family.of_matrix(matrix, width)
+        self.family, self.fan = family, Fan(family)
+        count = family.parameters.count
+        self.parameters = tuple(names[:count]) or tuple(f"y{i}" for i in range(count))
+        self.variables = tuple(names[count:]) if names else tuple(f"x{k}" for k in range(width))
+
+    @cached_method
+    def _key(self) -> Any:
+        family = self.family
+        rows = (
+            tuple(map(tuple, rows)) for rows in (family.constants, family.normals, family.images)
+        )
+        return (family.parameters, *rows) if self.parametric else (self.matrix, self.width)
+
+    def coordinates(self, y: Any) -> list[int] | None:
+        """Return the direction of a real y in the lattice's coordinates; ``None`` off the span."""
+        return self.family.parameters.scaled_coordinates(right_side(y, len(self.parameters)))
+
+    def cell_at(self, y: Any) -> Cell | None:
+        """Return a chamber whose closure holds y, always the same."""
+        q = self.coordinates(y)
+        return None if q is None else self.fan.cell_at(q)
+
+    def formulas(self, weight: Any) -> ChamberFormulas:
+        """Return the maker of formulas for a weight, or for the count."""
+        if weight is None:
+            return self._counts()
+        names = self.variables + self.parameters * self.parametric
+        return ChamberFormulas(self.family, polynomial(weight, names))
+
+    @cached_method
+    def _counts(self) -> ChamberFormulas:
+        return ChamberFormulas(self.family)
+
+    @cached_method
+    def basis(self, indices: Vector, basis_class: type[Basis], *other_classes: type) -> Basis:
+        """Return the one basis object for each choice of classes, so that it keeps its cones."""
+        return basis_class(shaped(self.matrix, self.width), indices)
+
+    @cached_method
+    def all_indices(self) -> tuple[Vector, ...]:
+        """Return the indices of all bases."""
+        found = []
+        for indices in basis_indices(self.matrix, self.width):
+            found.append(indices)
+            check_terms(len(found), "the list of all bases", "one chamber needs only its own")
+        return tuple(found)
+
+    @cached_method
+    def regular_vector(self) -> Vector:
+        """Return all ones if that is regular, and otherwise powers of a large enough number."""
+        bases = [self.basis(indices, Basis) for indices in self.all_indices()]
+        ones = (1,) * self.width
+        if all(all(b._solution([sum(row) for row in self.matrix])) for b in bases):
+            return ones
+        base = 1 + max(int(abs(v) * b.multiplicity()) for b in bases for e in b._edges() for v in e)
+        return tuple(base**k for k in range(self.width))
+
+    @cached_method
+    def rays(self) -> list[Vector]:
+        """Return the extreme rays that all members share."""
+        cone = self.family.at_zero
+        rays = cone_generators([row[1:] for row in cone.rows], cone.dimension).rays
+        return [primitive(cone.direction(ray)) for ray in rays]

@@ -1,0 +1,80 @@
+"""What all of polycount's objects share: equality, caching, pickling, LaTeX and subclass hooks."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, ClassVar, TypeVar, cast
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+_Part = TypeVar("_Part", bound="Value")
+
+_HOOKS = ("polyhedron_class", "chamber_class", "basis_class", "cone_class", "group_class")
+
+
+def cached_method(method: _Method) -> _Method:
+    """Remember a method's results on its object. They are left out of pickles."""
+
+    @functools.wraps(method)
+    def remembering(self: Any, *arguments: Hashable) -> Any:
+        cache, key = self.__dict__.setdefault("_cache", {}), (method.__qualname__, *arguments)
+        return cache[key] if key in cache else cache.setdefault(key, method(self, *arguments))
+
+    return cast(_Method, remembering)
+
+
+class Value:
+    """An immutable object that equals another of its kind with the same defining data."""
+
+    _kind: ClassVar[type[Value]]
+
+    def __init_subclass__(cls) -> None:
+        if Value in cls.__bases__:
+            cls._kind = cls
+
+    def _key(self) -> Hashable:
+        raise NotImplementedError
+
+    def _latex_(self) -> str:
+        raise NotImplementedError
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, self._kind):
+            return NotImplemented
+        return self is other or self._key() == other._key()
+
+    @cached_method
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in self.__dict__.items() if name != "_cache"}
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self._latex_()}$"
+
+    def _latex(self, printer: Any) -> str:
+        return self._latex_()
+
+    def _adopt(self, part: _Part) -> _Part:
+        """Pass down the classes that were swapped here; a part keeps its own choice of the rest."""
+        for hook in _HOOKS:
+            chosen = getattr(self, hook, None)
+            if hasattr(part, hook) and chosen is not getattr(self._kind, hook, None):
+                setattr(part, hook, chosen)
+        return part
+
+
+def counted(number: int, singular: str, plural: str = "") -> str:
+    """Write a number with its noun."""
+    return f"{number} {singular if number == 1 else plural or singular + 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Write a few names, or else how many there are."""
+    joined = ", ".join(names)
+    return (
+        joined
+        if 0 < len(joined) <= 40 and joined.isprintable()
+        else counted(len(names), "variable")
+    )

@@ -1,0 +1,137 @@
+"""The commands and their flags."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from typing import Any
+
+from polycount import __version__
+from polycount.counting.planner import ROUTES
+from polycount.formats.files import FORMATS
+from polycount.generating_function import METHODS
+from polycount.polyhedron import MEASURES
+
+_SWITCH: dict[str, Any] = {"action": "store_true"}
+_FLAGS: dict[str, dict[str, Any]] = {
+    "-A": {"metavar": "ROWS", "help": 'a matrix, such as "1 1 1; 0 1 2"'},
+    "-y": {"metavar": "VECTOR", "help": "the right side of Ax = y, x >= 0"},
+    "-c --constraints": {"metavar": "TEXT", "help": 'such as "0 <= i <= j < 10"'},
+    "--variables": {"metavar": "NAMES", "help": "the variables of -c, in order"},
+    "-p --parameters": {
+        "metavar": "NAMES",
+        "help": "the parameters among the names of constraints",
+    },
+    "--format": {
+        "choices": [*FORMATS, "tsv"],
+        "help": "of FILE; by default its content and name tell",
+    },
+    "--vrep": {**_SWITCH, "help": "FILE lists vertices in LattE's format"},
+    "--encoding": {"help": "of FILE, if it is not Unicode"},
+    "--dilation": {"metavar": "T", "help": "dilate the polyhedron by a rational T first"},
+    "--interior": {**_SWITCH, "help": "count only the relative interior"},
+    "--route": {"choices": ROUTES, "default": "auto", "help": "force one way of counting"},
+    "--workers": {"type": int, "metavar": "N", "help": "how many tasks run at once"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "run the tasks on this Dask cluster"},
+    "--checkpoint": {"metavar": "PATH", "help": "save the run here, and resume from here"},
+    "--no-progress": {**_SWITCH, "help": "never show a progress bar"},
+    "-w --weight": {"metavar": "POLYNOMIAL", "help": 'such as "x0^2 + x1/2"'},
+    "--objective": {"metavar": "FORM", "required": True, "help": '"3 1 2", or "3x + y"'},
+    "--series": {**_SWITCH, "help": "print the Ehrhart series"},
+    "--h-star": {**_SWITCH, "help": "print the h*-vector"},
+    "--measure": {"choices": MEASURES, "default": MEASURES[0]},
+    "--method": {"choices": METHODS, "default": "auto"},
+    "--limit": {"type": int, "metavar": "N", "help": "stop after N points"},
+    "-k -n --size": {"type": int, "default": 1, "metavar": "K", "help": "how many points to draw"},
+    "--seed": {"type": int, "help": "makes the draws repeatable"},
+    "--header": {**_SWITCH, "help": "start the CSV with the names of the variables"},
+    "--graphml": {
+        "metavar": "PATH",
+        "nargs": "?",
+        "const": "-",
+        "help": "write the graph as GraphML",
+    },
+    "--to": {
+        "choices": list(FORMATS),
+        "help": "the format to write; by default OUTPUT's name tells",
+    },
+    "--json": {**_SWITCH, "help": "print JSON, with numbers as strings"},
+    "--latex": {**_SWITCH, "help": "print LaTeX"},
+    "-v --verbose": {**_SWITCH, "help": "report the route taken, on standard error"},
+}
+_SOURCE = "-A -y --constraints --variables --format --vrep --encoding --verbose"
+_POLYHEDRON, _FUNCTION = f"{_SOURCE} --dilation", f"{_SOURCE} --parameters --json --latex"
+_LONG = f"{_POLYHEDRON} --workers --scheduler --checkpoint --no-progress --json"
+_COMMANDS = {
+    "count": ("count the lattice points", f"{_LONG} --interior --route"),
+    "sum": ("sum a polynomial over the lattice points", f"{_LONG} --weight --latex"),
+    "volume": ("print the volume", f"{_LONG} --measure --latex"),
+    "ehrhart": (
+        "print the Ehrhart quasi-polynomial",
+        f"{_LONG} --weight --series --h-star --latex",
+    ),
+    "genfun": ("print the generating function", f"{_POLYHEDRON} --method --json --latex"),
+    "points": (
+        "list the lattice points, as CSV or JSON lines",
+        f"{_POLYHEDRON} --limit --header --json",
+    ),
+    "sample": ("draw uniform lattice points", f"{_POLYHEDRON} --size --seed --header --json"),
+    "maximize": (
+        "maximise a linear form over the lattice points",
+        f"{_POLYHEDRON} --objective --json",
+    ),
+    "minimize": (
+        "minimise a linear form over the lattice points",
+        f"{_POLYHEDRON} --objective --json",
+    ),
+    "chambers": ("list the chambers of A, or of parametric constraints", f"{_FUNCTION} --graphml"),
+    "formula": ("print the count as a formula on each chamber", f"{_FUNCTION} --weight"),
+    "convert": ("write the polyhedron in another format", f"{_POLYHEDRON} --to"),
+}
+_MAY_START_WITH_MINUS = "-A -y -c --constraints -w --weight --objective --dilation".split()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="polycount",
+        description="Exact counts and formulas for the lattice points of polyhedra.",
+    )
+    parser.add_argument("--version", action="version", version=f"polycount {__version__}")
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (summary, flags) in _COMMANDS.items():
+        command = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command.add_argument(
+            "file", nargs="?", metavar="FILE", help="a file, or - for standard input"
+        )
+        if name == "convert":
+            command.add_argument(
+                "output", nargs="?", metavar="OUTPUT", help="by default standard output"
+            )
+        styles = command.add_mutually_exclusive_group() if "--json" in flags else command
+        for spellings, options in _FLAGS.items():
+            if spellings.split()[-1] in flags.split():
+                group = styles if spellings in ("--json", "--latex", "--graphml") else command
+                group.add_argument(*spellings.split(), **options)
+    return parser
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """Parse the arguments, letting a matrix or a formula start with a minus sign."""
+    joined: list[str] = []
+    for word in argv:
+        if joined and joined[-1] in _MAY_START_WITH_MINUS and word[:1] == "-" and word[:2] != "--":
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    parser = _parser()
+    arguments, extra = parser.parse_known_args(joined)
+    if (
+        arguments.command == "convert"
+        and arguments.output is None
+        and len(extra) == 1
+        and extra[0][:1] != "-"
+    ):
+        arguments.output = extra.pop()  # Older argparse loses a name that follows a flag.
+    if extra:
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    return arguments

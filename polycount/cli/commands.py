@@ -1,0 +1,258 @@
+"""One function for each command. Each yields the lines to print."""
+
+from __future__ import annotations
+
+import itertools
+import json
+from argparse import Namespace
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from polycount.chamber import Chamber
+from polycount.cli import inputs
+from polycount.errors import InputError, LimitError
+from polycount.exact.numbers import Number, Vector, text
+from polycount.formats import files
+from polycount.formats.constraints import linear_text
+from polycount.formats.source import looks_numeric
+from polycount.formats.table import header_line
+from polycount.piecewise import PiecewiseQuasiPolynomial
+from polycount.quasipolynomial import QuasiPolynomial
+
+_MOST_CONSTITUENTS = 1000
+
+
+def _strings(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _strings(entry) for key, entry in value.items()}
+    if isinstance(value, (list, tuple)):
+        return list(map(_strings, value))
+    return value if value is None else str(value)
+
+
+def _json(**content: Any) -> str:
+    return json.dumps(_strings(content))
+
+
+def _latex(expression: Any) -> str:
+    import sympy
+
+    return str(sympy.latex(expression))
+
+
+def _result(arguments: Namespace, name: str, value: Any) -> str:
+    if arguments.json:
+        return _json(**{name: value})
+    if getattr(arguments, "latex", False):
+        return _latex(value)
+    return " ".join(map(text, value)) if isinstance(value, tuple) else str(value)
+
+
+def count(arguments: Namespace) -> Iterator[str]:
+    """Count the lattice points."""
+    polyhedron = inputs.polyhedron(arguments)
+    with inputs.run_options(arguments) as options:
+        result = polyhedron.count(arguments.interior, arguments.route, **options)
+    yield _result(arguments, "count", result)
+
+
+def sum(arguments: Namespace) -> Iterator[str]:
+    """Sum a polynomial."""
+    if arguments.weight is None:
+        raise InputError("sum needs --weight")
+    polyhedron = inputs.polyhedron(arguments)
+    with inputs.run_options(arguments) as options:
+        result = polyhedron.sum(arguments.weight, **options)
+    yield _result(arguments, "sum", result)
+
+
+def volume(arguments: Namespace) -> Iterator[str]:
+    """Print the volume."""
+    polyhedron = inputs.polyhedron(arguments)
+    with inputs.run_options(arguments) as options:
+        result = polyhedron.volume(arguments.measure, **options)
+    yield _result(arguments, "volume", result)
+
+
+def ehrhart(arguments: Namespace) -> Iterator[str]:
+    """Print the quasi-polynomial, the series or the h*-vector."""
+    if [arguments.series, arguments.h_star, arguments.weight is not None].count(True) > 1:
+        raise InputError("choose one of --series, --h-star and --weight")
+    polyhedron = inputs.polyhedron(arguments)
+    with inputs.run_options(arguments) as options:
+        if arguments.series:
+            yield _result(arguments, "series", polyhedron.ehrhart_series(**options))
+        elif arguments.h_star:
+            yield _result(arguments, "h_star_vector", polyhedron.h_star_vector(**options))
+        else:
+            function = polyhedron.ehrhart_quasipolynomial(arguments.weight, **options)
+            yield (
+                _json(**_details(function))
+                if arguments.json
+                else _result(arguments, "", function.to_sympy())
+            )
+
+
+def _details(function: QuasiPolynomial) -> dict[str, Any]:
+    details = {"quasipolynomial": function.to_sympy(), "degree": None, "period": None}
+    try:
+        details["degree"] = function.degree()
+        details["period"] = period = function.period()
+    except LimitError:
+        return details
+    if period <= _MOST_CONSTITUENTS:
+        details["constituents"] = [function.constituent(r) for r in range(period)]
+    return details
+
+
+def genfun(arguments: Namespace) -> Iterator[str]:
+    """Print the generating function."""
+    function = inputs.polyhedron(arguments).generating_function(arguments.method)
+    if not arguments.json:
+        yield _result(arguments, "", function.to_sympy())
+        return
+    terms = [
+        {
+            "numerator": [{"exponents": e, "coefficient": c} for e, c in top.items()],
+            "denominator": bottom,
+        }
+        for top, bottom in function.terms()
+    ]
+    yield _json(generating_function=function.to_sympy(), terms=terms)
+
+
+def _point_lines(
+    arguments: Namespace, names: Sequence[str], found: Iterable[Vector]
+) -> Iterator[str]:
+    if arguments.header and not arguments.json:
+        yield header_line(names).removesuffix("\n")
+    for point in found:
+        yield json.dumps(list(map(str, point))) if arguments.json else ",".join(map(str, point))
+
+
+def points(arguments: Namespace) -> Iterator[str]:
+    """List the lattice points."""
+    if (arguments.limit or 0) < 0:
+        raise InputError("--limit must not be negative")
+    polyhedron = inputs.polyhedron(arguments)
+    numbers = itertools.count() if arguments.limit is None else range(arguments.limit)
+    found = (point for _, point in zip(numbers, polyhedron.integral_points()))
+    return _point_lines(arguments, polyhedron.variables(), found)
+
+
+def sample(arguments: Namespace) -> Iterator[str]:
+    """Draw lattice points."""
+    polyhedron = inputs.polyhedron(arguments)
+    return _point_lines(
+        arguments, polyhedron.variables(), polyhedron.sample(arguments.size, arguments.seed)
+    )
+
+
+def maximize(arguments: Namespace) -> Iterator[str]:
+    """Print the optimum, and then a point that attains it."""
+    entries = inputs.words(arguments.objective, "--objective")
+    objective = entries if all(map(looks_numeric, entries)) else arguments.objective
+    optimum: tuple[Number, Vector] = getattr(inputs.polyhedron(arguments), arguments.command)(
+        objective
+    )
+    value, point = optimum
+    yield (
+        _json(value=value, point=point)
+        if arguments.json
+        else f"{value}\n{','.join(map(str, point))}"
+    )
+
+
+minimize = maximize
+
+
+def _region(chamber: Chamber) -> str:
+    names = chamber._complex.parameters
+    rows = [f"{linear_text(row, names)} = 0" for row in chamber.equations()]
+    rows += [f"{linear_text(row, names)} >= 0" for row in chamber.inequalities()]
+    return ", ".join(rows) or "everywhere"
+
+
+def _geometry(chamber: Chamber) -> dict[str, Any]:
+    queries = ("inequalities", "equations", "rays", "interior_point")
+    return {name: getattr(chamber, name)() for name in queries}
+
+
+def _chosen(arguments: Namespace, function: Any) -> list[Chamber]:
+    """Return the one chamber of -y."""
+    chamber = function.chamber(inputs.words(arguments.y, "-y"))
+    return [chamber] if chamber else []
+
+
+def chambers(arguments: Namespace) -> Iterator[str]:
+    """List the chambers with their neighbours, or with -y only the one at y."""
+    import networkx
+
+    from polycount.interop import sympy_output
+
+    function = inputs.function(arguments)
+    if arguments.y is None:
+        graph = function.chamber_graph()
+    else:
+        graph = networkx.empty_graph(_chosen(arguments, function))
+    listed = list(graph)
+    graph = networkx.convert_node_labels_to_integers(graph)
+    if arguments.graphml:
+        for number, chamber in enumerate(listed):
+            graph.nodes[number].update(
+                {k: json.dumps(v, default=str) for k, v in _geometry(chamber).items()}
+            )
+        for *_, edge in graph.edges(data=True):
+            edge.update(wall=json.dumps(edge["wall"]), offset=str(edge["offset"]))
+        content = "\n".join(networkx.generate_graphml(graph))
+        if arguments.graphml == "-":
+            yield content
+        else:
+            files.save(arguments.graphml, content + "\n")
+    elif arguments.json:
+        edges = [{"chambers": [i, j], **edge} for i, j, edge in graph.edges(data=True)]
+        yield _json(count=len(listed), chambers=list(map(_geometry, listed)), edges=edges)
+    else:
+        for number, chamber in enumerate(listed):
+            if arguments.latex:
+                symbols = sympy_output.symbols(None, chamber._complex.parameters)
+                where = sympy_output.conditions(
+                    chamber.inequalities(), chamber.equations(), symbols
+                )
+                yield rf"\gamma_{{{number}}} : {_latex(where)} \\"
+            else:
+                beside = ", ".join(map(str, sorted(graph[number])))
+                yield f"{number}: {_region(chamber)}" + f"; next to {beside}" * bool(beside)
+
+
+def formula(arguments: Namespace) -> Iterator[str]:
+    """Print each chamber with its formula, or with -y only the one at y."""
+    function = inputs.function(arguments)
+    if arguments.y is None:
+        pieces = function.piecewise(arguments.weight)
+    else:
+        pairs = [(c, c.quasipolynomial(arguments.weight)) for c in _chosen(arguments, function)]
+        pieces = PiecewiseQuasiPolynomial(pairs, function._parameters)
+    if arguments.latex:
+        yield _latex(pieces.to_sympy())
+    elif arguments.json:
+        listed = [{**_geometry(c), "quasipolynomial": q.to_sympy()} for c, q in pieces]
+        yield _json(parameters=function._parameters, pieces=listed)
+    else:
+        for chamber, piece in pieces:
+            yield f"{_region(chamber)}:\n    {piece.to_sympy()}"
+        if not pieces:
+            yield "0"
+
+
+def convert(arguments: Namespace) -> Iterator[str]:
+    """Write a file, or print its content."""
+    if arguments.output is None and (arguments.A, arguments.constraints) != (None, None):
+        arguments.file, arguments.output = None, arguments.file
+    polyhedron = inputs.polyhedron(arguments)
+    if arguments.output not in (None, "-"):
+        polyhedron.write(arguments.output, arguments.to)
+    elif arguments.to is None:
+        raise InputError("convert needs a file to write, or --to")
+    else:
+        yield polyhedron._text(arguments.to).removesuffix("\n")

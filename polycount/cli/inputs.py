@@ -1,0 +1,109 @@
+"""From the flags to a polyhedron, a counting function, or the options of a long run."""
+
+from __future__ import annotations
+
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from polycount.counting_function import CountingFunction
+from polycount.errors import InputError
+from polycount.formats import constraints, files
+from polycount.formats.description import Description
+from polycount.formats.source import MAX_BYTES, check_exponents
+from polycount.polyhedron import Polyhedron
+
+
+def words(text: str, flag: str) -> list[str]:
+    """Split a vector at spaces and commas."""
+    check_exponents(text)
+    if grouped := re.search(r"[0-9]+,0[0-9]+", text):
+        raise InputError(f"{flag}: '{grouped[0]}' is ambiguous; a comma separates entries")
+    return re.sub(r"[][(),;]", " ", text).split()
+
+
+def _rows(text: str) -> list[list[str]]:
+    return [row for part in re.split(r"[;\n\]]", text) if (row := words(part, "-A"))]
+
+
+def _check_one_source(arguments: Namespace) -> None:
+    sources = [arguments.file, arguments.A, arguments.constraints]
+    if sum(source is not None for source in sources) != 1:
+        raise InputError("give exactly one of: a file (- for standard input), -A, or -c")
+    if arguments.y is not None and arguments.A is None:
+        raise InputError("-y goes with -A")
+    if arguments.file is None and (arguments.vrep or arguments.format):
+        raise InputError("--format and --vrep describe a file")
+    if arguments.vrep and arguments.format not in (None, "latte", "latte-vrep"):
+        raise InputError(f"--vrep contradicts --format {arguments.format}")
+
+
+def _file(arguments: Namespace) -> Description:
+    format = "latte-vrep" if arguments.vrep else arguments.format
+    if arguments.file == "-":
+        return files.parse(
+            sys.stdin.buffer.read(MAX_BYTES + 1), "<stdin>", format, arguments.encoding
+        )
+    return files.load(arguments.file, format, arguments.encoding)
+
+
+def polyhedron(arguments: Namespace) -> Polyhedron:
+    """Return the polyhedron that the flags give."""
+    _check_one_source(arguments)
+    if arguments.constraints is not None:
+        if not arguments.constraints.strip():
+            raise InputError("-c holds no constraint")
+        result = Polyhedron.from_constraints(arguments.constraints, arguments.variables)
+    elif arguments.A is not None:
+        if arguments.y is None:
+            raise InputError("-A needs -y")
+        result = Polyhedron(
+            _rows(arguments.A), words(arguments.y, "-y"), variables=arguments.variables
+        )
+    else:
+        keywords = _file(arguments).keywords()
+        if arguments.variables and keywords["variables"]:
+            raise InputError("--variables cannot rename the variables that the file names")
+        result = Polyhedron(
+            **{**keywords, "variables": arguments.variables or keywords["variables"]}
+        )
+    return result if arguments.dilation is None else result.dilation(arguments.dilation)
+
+
+def function(arguments: Namespace) -> CountingFunction:
+    """Return the counting function that the flags give; a file's y is ignored."""
+    _check_one_source(arguments)
+    text = arguments.constraints
+    if arguments.file is not None:
+        description = _file(arguments)
+        if description.kind == "standard" and arguments.parameters is None:
+            return CountingFunction(description.data[0])
+        text = constraints.write(description).partition("\n")[2]
+    if (text is None) != (arguments.parameters is None):
+        raise InputError("constraints need --parameters, and a matrix takes none")
+    if text is None:
+        return CountingFunction(_rows(arguments.A))
+    return CountingFunction.from_constraints(text, arguments.parameters, arguments.variables)
+
+
+@contextmanager
+def run_options(arguments: Namespace) -> Iterator[dict[str, Any]]:
+    """Yield the options of a long computation, connected to a cluster if one is named."""
+    options = {"workers": arguments.workers, "checkpoint": arguments.checkpoint}
+    options["progress"] = False if arguments.no_progress else None
+    if arguments.scheduler is None:
+        yield options
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
+    try:
+        client = Client(arguments.scheduler, set_as_default=False, timeout=10)
+    except ValueError as error:
+        raise InputError(f"--scheduler {arguments.scheduler}: {error}") from None
+    with client:
+        yield {**options, "executor": client}

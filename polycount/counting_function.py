@@ -1,0 +1,348 @@
+"""The paper's h(y; z): a matrix A fixed, and y free."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+from polycount._complex import Complex
+from polycount._value import Value, cached_method, counted, listed
+from polycount.basis import Basis
+from polycount.chamber import Chamber
+from polycount.counting import planner
+from polycount.counting.hull import recession_rays
+from polycount.errors import InputError, UnboundedError
+from polycount.exact import lattice
+from polycount.exact.numbers import (
+    Vector,
+    brief,
+    check_terms,
+    dot,
+    entries,
+    integer_matrix,
+    shaped,
+)
+from polycount.formats import constraints
+from polycount.formats.description import Description, right_side, variable_names
+from polycount.formulas.evaluation import Poles
+from polycount.formulas.family import Family
+from polycount.formulas.fan import Cell
+from polycount.formulas.terms import Term
+from polycount.generating_function import GeneratingFunction, as_point
+from polycount.interop import latex
+from polycount.piecewise import PiecewiseQuasiPolynomial
+from polycount.polyhedron import Polyhedron
+from polycount.quasipolynomial import QuasiPolynomial
+from polycount.quotient_group import QuotientGroup
+from polycount.supporting_cone import SupportingCone
+
+_Function = TypeVar("_Function", bound="CountingFunction")
+
+
+class CountingFunction(Value):
+    """
+    The number of lattice points of ``{x >= 0 : Ax = y}``, as a function of y.
+
+    A is an integer matrix of any rank and with any signs.
+
+    EXAMPLES::
+
+        >>> h = pc.CountingFunction([[1, 1, 1, 1], [0, 1, 2, 3]]); h
+        Counting function of a 2 x 4 matrix
+        >>> h([3, 3]), h([3, 3], ["1/2", "1/3", "1/5", "1/7"])
+        (3, Fraction(401, 3780))
+    """
+
+    polyhedron_class: type[Polyhedron] = Polyhedron
+    chamber_class: type[Chamber] = Chamber
+    basis_class: type[Basis] = Basis
+    cone_class: type[SupportingCone] = SupportingCone
+    group_class: type[QuotientGroup] = QuotientGroup
+
+    def __init__(self, A: Any) -> None:
+        self._matrix, self._width = integer_matrix(A, "A")
+        self._joint: Description | None = None  # Constraints on the parameters and the variables.
+        self._parameters = tuple(f"y{i}" for i in range(len(self._matrix)))
+
+    @classmethod
+    def from_constraints(
+        cls: type[_Function], c: Any, parameters: Any, variables: Any = None
+    ) -> _Function:
+        """
+        Return the count of a parametric polytope, as a function of its parameters.
+
+        The constraints are as for :meth:`Polyhedron.from_constraints`. The indices of a basis are
+        then the inequalities that are not tight at a vertex.
+
+        EXAMPLES::
+
+            >>> h = pc.CountingFunction.from_constraints("0 <= i <= j < n, 0 <= k <= i", ["n"])
+            >>> h([10]), h.chamber([10]).quasipolynomial().to_sympy()
+            (220, n**3/6 + n**2/2 + n/3)
+        """
+        names = variable_names(parameters, "parameters")
+        function = cls([])
+        function._joint, function._parameters = constraints.describe(c, variables, names), names
+        return function
+
+    def _key(self) -> Any:
+        return self._matrix, self._width, self._joint, len(self._parameters)
+
+    def __repr__(self) -> str:
+        if self._joint is None:
+            return f"Counting function of a {len(self._matrix)} x {self._width} matrix"
+        variables = counted(self._joint.dimension - len(self._parameters), "variable")
+        return f"Counting function of {variables}, depending on {listed(self._parameters)}"
+
+    def _latex_(self) -> str:
+        if self._joint is None:
+            return rf"y \mapsto \#\left\{{ x \in \mathbb{{N}}^{{{self._width}}} : {latex.matrix(self._matrix)} x = y \right\}}"
+        names, count = self._joint.variables(), len(self._parameters)
+        inequalities, equations = self._joint.data
+        return rf"\#{latex.region(inequalities, equations, names, count)}"
+
+    @cached_method
+    def _complex(self) -> Complex | None:
+        """Return ``None`` for constraints that no integer point can meet."""
+        if self._joint is None:
+            return Complex(self._matrix, self._width)
+        family = Family.of_constraints(self._joint.constraints(), len(self._parameters))
+        if family is None:
+            return None
+        relations = tuple(map(tuple, family.relations))
+        return Complex(relations, len(family.normals), family, self._joint.variables())
+
+    def _paper(self, call: str) -> Complex:
+        complex = self._complex()
+        if complex is None or self._joint is not None:
+            raise InputError(f"{call} needs a matrix A; it does not apply to constraints")
+        return complex
+
+    def __call__(self, y: Any, z: Any = None) -> Any:
+        """
+        Return the count h(y), or the sum h(y; z) of z^x over the lattice points, (1.2).
+
+        Where there are infinitely many, a z at which their series diverges is refused.
+
+        EXAMPLES::
+
+            >>> h = pc.CountingFunction([[1, -1]])
+            >>> h([0], [2, "1/4"])
+            2
+            >>> h([0], [2, 1])
+            Traceback (most recent call last):
+            polycount.errors.UnboundedError: the series diverges at this z: |z^(1, 1)| >= 1 on a ray
+        """
+        polyhedron = self.polyhedron(y)
+        if z is None:
+            return polyhedron.count()
+        z = entries(z, "z", polyhedron.ambient_dim())
+        point = as_point(z)
+        if polyhedron.is_compact():
+            return polyhedron.generating_function()(z)
+        if (
+            point.zeros and self._joint is None
+        ):  # Only the face where those x_k are 0 adds anything.
+            kept = [k for k in range(self._width) if k not in point.zeros]
+            face = shaped([[row[k] for k in kept] for row in self._matrix], len(kept))
+            return self._adopt(type(self)(face))(y, [z[k] for k in kept])
+        body = polyhedron._body()
+        for ray in recession_rays(body) if body and planner.has_point(body) else ():
+            signs = {ray[k] > 0 for k in point.zeros if ray[k]}
+            if False in signs or not (signs or point.is_small(ray)):
+                raise UnboundedError(
+                    f"the series diverges at this z: |z^{brief(ray)}| >= 1 on a ray"
+                )
+        return polyhedron.generating_function()(z)
+
+    def polyhedron(self, y: Any) -> Polyhedron:
+        """
+        Return the polyhedron Omega(y) of (1.1).
+
+        EXAMPLES::
+
+            >>> pc.CountingFunction([[1, 2]]).polyhedron([4]).vertices()
+            ((0, 2), (4, 0))
+        """
+        y = right_side(y, len(self._parameters))
+        if self._joint is None:
+            return self._adopt(self.polyhedron_class(shaped(self._matrix, self._width), y))
+        ieqs, eqns = (
+            [(dot(row, (1, *y)), *row[1 + len(y) :]) for row in rows] for rows in self._joint.data
+        )
+        names = self._joint.variables()[len(y) :]
+        return self._adopt(self.polyhedron_class(ieqs=ieqs, eqns=eqns, variables=names))
+
+    def basis(self, indices: Any) -> Basis:
+        """
+        Return the basis with these columns.
+
+        EXAMPLES::
+
+            >>> pc.CountingFunction([[1, 1, 1, 1], [0, 1, 2, 3]]).basis([0, 2])
+            Basis (0, 2) of multiplicity 2
+        """
+        complex = self._paper("basis()")
+        return self._adopt(self.basis_class(shaped(complex.matrix, complex.width), indices))
+
+    @cached_method
+    def bases(self) -> tuple[Basis, ...]:
+        """
+        Return all bases, in lexicographic order: the set J_A of Definition 1.
+
+        EXAMPLES::
+
+            >>> [sigma.indices for sigma in pc.CountingFunction([[1, 2, 0], [0, 0, 1]]).bases()]
+            [(0, 2), (1, 2)]
+        """
+        return tuple(map(self.basis, self._paper("bases()").all_indices()))
+
+    def _chamber_of(self, cell: Cell) -> Chamber:
+        complex = self._complex()
+        assert complex is not None
+        return self._adopt(self.chamber_class(complex, cell))
+
+    def chamber(self, y: Any) -> Chamber | None:
+        """
+        Return a chamber whose closure holds y, always the same, or ``None`` if there is none.
+
+        EXAMPLES::
+
+            >>> h = pc.CountingFunction([[1, 1, 1, 1], [0, 1, 2, 3]])
+            >>> h.chamber([4, 5]), h.chamber([1, 4])
+            (Chamber with 4 bases, None)
+        """
+        y, complex = right_side(y, len(self._parameters)), self._complex()
+        cell = complex and complex.cell_at(y)
+        return cell and self._chamber_of(cell)
+
+    def _cells(self) -> Iterator[tuple[Cell, Any]]:
+        complex = self._complex()
+        return complex.fan.cells() if complex else iter(())
+
+    def chambers(self) -> Iterator[Chamber]:
+        """
+        Yield every chamber, found by crossing walls as they are asked for.
+
+        EXAMPLES::
+
+            >>> len(list(pc.CountingFunction([[1, 0, -1], [0, 1, -1]]).chambers()))
+            3
+        """
+        return (self._chamber_of(cell) for cell, _ in self._cells())
+
+    def chamber_graph(self) -> Any:
+        """
+        Return a networkx graph of the chambers, in which each edge has the attribute ``wall``.
+
+        That is the primitive normal with its first non-zero entry positive. With constant terms
+        the attribute ``offset`` is the b in ``b + wall.y = 0``; otherwise it is 0.
+
+        EXAMPLES::
+
+            >>> graph = pc.CountingFunction([[1, 1, 1, 1], [0, 1, 2, 3]]).chamber_graph()
+            >>> sorted(wall for _, _, wall in graph.edges(data="wall"))
+            [(1, -1), (2, -1)]
+        """
+        import networkx
+
+        graph = networkx.Graph()
+        chambers: list[Chamber] = []
+        labels: dict[Vector, dict[str, Any]] = {}
+        for position, (cell, walls) in enumerate(self._cells()):
+            chambers.append(self._chamber_of(cell))
+            graph.add_node(chambers[-1])
+            for normal, other in walls:
+                if other < position:
+                    if normal not in labels:
+                        labels[normal] = cell.fan.family.parameters.hyperplane(normal)
+                    graph.add_edge(chambers[other], chambers[-1], **labels[normal])
+        return graph
+
+    def piecewise(self, weight: Any = None) -> PiecewiseQuasiPolynomial:
+        """
+        Return the count, or the sum of a weight, as a closed formula on each chamber.
+
+        EXAMPLES::
+
+            >>> f = pc.CountingFunction([[1, 1]]).piecewise(weight="x0")
+            >>> f.to_sympy()
+            Piecewise((y0**2/2 + y0/2, y0 >= 0), (0, True))
+        """
+        complex, names = self._complex(), self._parameters
+        if complex is None:
+            return PiecewiseQuasiPolynomial((), names)
+        maker, cells = complex.formulas(weight), list(self._cells())
+        pairs = zip(cells, maker.of_cells(cells))
+        pieces = ((self._chamber_of(cell), QuasiPolynomial(f, names)) for (cell, _), f in pairs)
+        return PiecewiseQuasiPolynomial(pieces, names)
+
+    def _as_H(self, terms: list[Term] | None = None) -> GeneratingFunction:
+        """Return terms that add up to H, or H itself."""
+        columns = lattice.transpose(self._matrix, self._width)
+        t = tuple((*column, *unit) for column, unit in zip(columns, lattice.identity(self._width)))
+        sizes = len(self._matrix), self._width
+        if terms is None:
+            terms = [Term({(0,) * sum(sizes): 1}, t)]
+        return GeneratingFunction._of(terms, sizes, Poles(certain=frozenset(t)))
+
+    def generating_function(self) -> GeneratingFunction:
+        """
+        Return H of (1.3), the sum of ``h(y; z) s^y``; call it as ``H(s, z)``.
+
+        EXAMPLES::
+
+            >>> pc.CountingFunction([[1, 2]]).generating_function().to_sympy()
+            1/((-s0*z0 + 1)*(-s0**2*z1 + 1))
+        """
+        self._paper("generating_function()")
+        return self._as_H()
+
+    def regular_vector(self) -> Vector:
+        """
+        Return a regular vector xhat >= 0: all ones, if that is regular.
+
+        EXAMPLES::
+
+            >>> pc.CountingFunction([[1, -1]]).regular_vector()
+            (1, 2)
+        """
+        return self._paper("regular_vector()").regular_vector()
+
+    def expansion(self, xhat: Any = None, reduced: bool = False) -> GeneratingFunction:
+        """
+        Return the right side of Theorem 5, which equals H; call it likewise.
+
+        A given ``xhat`` is checked to be regular. With ``reduced``, the boxes have sides nu.
+
+        EXAMPLES::
+
+            >>> pc.CountingFunction([[1, 2, 4]]).expansion()(["1/2"], ["1/2", "1/3", "1/5"])
+            Fraction(1280, 869)
+        """
+        self._paper("expansion()")
+        size = sum(math.prod(basis._box(reduced)) for basis in self.bases())
+        cure = "generating_function() is the same function, and method='barvinok' gives its coefficients"
+        check_terms(size, "the expansion", cure)
+        xhat = self.regular_vector() if xhat is None else entries(xhat, "xhat")
+        return self._as_H([basis._expansion_term(xhat, reduced) for basis in self.bases()])
+
+    def plot(self, ax: Any = None) -> Any:
+        """
+        Draw the chambers, numbered as :meth:`chambers` yields them, their graph and the columns.
+
+        With 3 rows it shows a section of the cone. It returns the matplotlib axes.
+
+        EXAMPLES::
+
+            >>> pc.CountingFunction([[1, 1, 1, 1], [0, 1, 2, 3]]).plot().get_xlabel()
+            'y0'
+        """
+        from polycount.interop import plots
+
+        complex = self._complex()
+        if complex is None:
+            raise InputError("there is no chamber to draw: no integer point meets the constraints")
+        columns = lattice.transpose(self._matrix, self._width)
+        return plots.chambers(complex.fan, columns, self._parameters, ax)

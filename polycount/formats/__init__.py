@@ -1,0 +1,1 @@
+"""File formats and constraint text. Internal: not part of the public interface."""

@@ -1,0 +1,181 @@
+"""Constraints and weights, from text, SymPy or Sage, as rows and polynomials."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from polycount.errors import InputError
+from polycount.exact.numbers import (
+    Rational,
+    Row,
+    Vector,
+    brief,
+    cleared,
+    exact_or_none,
+    integer_vector,
+    rational,
+    text,
+    vector,
+)
+from polycount.formats.description import Description, variable_names
+from polycount.formats.expressions import (
+    MAX_DEGREE,
+    NAME,
+    Comparison,
+    Expression,
+    Parser,
+    degree,
+    linear_row,
+    unknown_variable,
+)
+from polycount.formats.source import check_size
+
+
+def _library(value: Any) -> str:
+    roots = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+    return next((name for name in ("sympy", "sage") if name in roots), "")
+
+
+def _sage_text(value: Any) -> str:
+    """Sage prints polynomials and relations in a form that the parser reads."""
+    written = str(value)
+    if re.search(r"\.[0-9]*[1-9]|[0-9]e-?[0-9]|[0-9]{16}\.", written):
+        raise InputError(f"{brief(value)} holds a number that is not exact; write it as a fraction")
+    return written
+
+
+def _natural_key(name: str) -> list[Any]:
+    parts = re.split("([0-9]+)", name)
+    return [
+        [(len(p.lstrip("0")), p.lstrip("0")) if k % 2 else p for k, p in enumerate(parts)],
+        name,
+    ]
+
+
+def _comparisons(given: Any, known: Sequence[str] | None) -> tuple[list[Comparison], set[str]]:
+    if isinstance(given, (list, tuple, set, frozenset)) or hasattr(given, "__next__"):
+        parts = [_comparisons(part, known) for part in given]
+        return [c for part in parts for c in part[0]], set().union(*(part[1] for part in parts))
+    if _library(given) == "sympy":
+        from polycount.interop.sympy_input import comparisons
+
+        found, names = comparisons(given)
+        if known is not None and not names <= set(known):
+            raise InputError(unknown_variable(min(names - set(known)), known))
+        return found, names
+    if isinstance(given, bool):
+        raise InputError(
+            f"a constraint is just {given}; for an equation in SymPy use Eq(a, b), not =="
+        )
+    if not isinstance(given, str) and _library(given) != "sage":
+        raise InputError(
+            f"constraints must be text, or SymPy or Sage relations, not {brief(given)}"
+        )
+    parser = Parser(given if isinstance(given, str) else _sage_text(given), known)
+    return parser.constraints(), parser.names
+
+
+def describe(given: Any, variables: Any = None, parameters: Sequence[str] = ()) -> Description:
+    """Describe constraints; any parameters come first among the variables."""
+    order = None if variables is None else variable_names(variables, "variables")
+    found, names = _comparisons(given, None if order is None else [*parameters, *order])
+    if order is None:
+        order = tuple(sorted(names.difference(parameters), key=_natural_key))
+    order = variable_names([*parameters, *order], "the list of parameters and variables")
+    check_size(len(found), len(order), "the constraints")
+    ieqs, eqns = [], []
+    for difference, relation in found:
+        row = linear_row(difference, order)
+        if relation == ">":
+            row = cleared(row)
+            row[0] -= 1
+        (eqns if relation == "=" else ieqs).append(row)
+    return Description.of(ieqs=ieqs, eqns=eqns, variables=order)
+
+
+def polynomial(weight: Any, names: Sequence[str]) -> dict[Vector, Rational]:
+    """Return a weight as a mapping from exponents to coefficients that are not 0."""
+    result: dict[Vector, Rational] = {}
+    if isinstance(weight, Mapping):
+        for key, value in weight.items():
+            single = len(names) == 1 and exact_or_none(key) is not None
+            exponents = integer_vector(
+                [key] if single else key, "an exponent of the weight", len(names)
+            )
+            if min(exponents, default=0) < 0 or sum(exponents) > MAX_DEGREE:
+                raise InputError(
+                    f"the exponents {brief(exponents)} must be >= 0, of sum <= {MAX_DEGREE}"
+                )
+            coefficient = rational(value, f"the coefficient of {brief(exponents)}")
+            result[exponents] = result.get(exponents, 0) + coefficient
+        return {exponents: value for exponents, value in result.items() if value}
+    for monomial, coefficient in _expression(weight, names).items():
+        powers = dict(monomial)
+        result[tuple(powers.get(name, 0) for name in names)] = coefficient
+    return result
+
+
+def linear_form(form: Any, names: Sequence[str]) -> list[Rational]:
+    """Return an objective as ``[b, a]``, from its coefficients or from an expression."""
+    if not isinstance(form, str) and (hasattr(form, "__len__") or not hasattr(form, "subs")):
+        return [0, *vector(form, "c", len(names))]
+    found = _expression(form, names)
+    if degree(found) > 1:
+        raise InputError("the objective is not linear")
+    return linear_row(found, names)
+
+
+def _expression(weight: Any, names: Sequence[str]) -> Expression:
+    if _library(weight) == "sympy":
+        from polycount.interop.sympy_input import expression
+
+        found = expression(weight)
+        if strangers := {name for monomial in found for name, _ in monomial}.difference(names):
+            raise InputError(unknown_variable(min(strangers), names))
+        if degree(found) > MAX_DEGREE:
+            raise InputError(f"the degree of the weight is over {MAX_DEGREE}")
+        return found
+    if isinstance(weight, str) or _library(weight) == "sage":
+        return Parser(weight if isinstance(weight, str) else _sage_text(weight), names).polynomial()
+    if callable(weight):
+        raise InputError(
+            "a weight must be a polynomial, as text, SymPy or a mapping, not a function"
+        )
+    constant = rational(weight, "the weight")
+    return {(): constant} if constant else {}
+
+
+def read(source: str) -> Description:
+    """Read a file of constraints; a line ``variables: x, y`` fixes their order."""
+    declared = re.search(r"^[^\S\n]*variables[^\S\n]*:([^#\n]*)", source, re.I | re.M)
+    if declared:
+        source = source[: declared.start()] + source[declared.end() :]
+    description = describe(source, declared and declared[1])
+    if not declared and not any(description.data):
+        raise InputError("line 1: the file holds no constraint")
+    return description
+
+
+def linear_text(row: Row, names: Sequence[str]) -> str:
+    """Write ``b + a.x``."""
+    parts = [
+        ("- " if a < 0 else "+ ")
+        + (name if abs(a) == 1 and name else f"{text(abs(a))}*{name}".rstrip("*"))
+        for a, name in zip([*row[1:], row[0]], [*names, ""])
+        if a
+    ]
+    return re.sub(r"^- ", "-", " ".join(parts).removeprefix("+ ")) or "0"
+
+
+def write(description: Description) -> str:
+    """Write one constraint on each line."""
+    names, constraints = description.variables(), description.constraints()
+    for name in names:
+        if not re.fullmatch(NAME, name) or name.lower() in ("and", "or", "not"):
+            raise InputError(f"the name {brief(name)} cannot stand in constraint text; use 'json'")
+    lines = [f"variables: {', '.join(names)}"]
+    lines += [f"{linear_text(row, names)} = 0" for row in constraints.equations]
+    lines += [f"{linear_text(row, names)} >= 0" for row in constraints.all_inequalities()]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,241 @@
+"""The syntax of Normaliz's input: keywords, each with a matrix in one of its many spellings."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+
+from polycount.errors import InputError
+from polycount.exact.lattice import identity, transpose
+from polycount.exact.numbers import MINUS_SIGNS, Rational, brief, negated
+from polycount.formats.expressions import Parser, linear_row
+from polycount.formats.source import Word, check_size, looks_numeric
+
+# How many columns each has, beyond amb_space.
+_MATRICES = {
+    **dict.fromkeys(["cone", "subspace", "inequalities", "equations", "strict_inequalities"], 0),
+    **dict.fromkeys(["vertices", "inhom_inequalities", "inhom_equations"], 1),
+    "polytope": -1,
+}
+_VECTORS = ("grading", "dehomogenization", "signs", "strict_signs")
+_FLAGS = ("nonnegative", "total_degree", "nogradingdenom")
+_SETTINGS = (
+    "expansion_degree",
+    "nr_coeff_quasipol",
+    "face_codim_bound",
+    "decimal_digits",
+    "block_size_hollow_tri",
+)
+_REFUSED = """
+    congruences inhom_congruences lattice saturation offset rational_lattice rational_offset
+    cone_and_lattice normalization integral_closure polyhedron hyperplanes rees_algebra monoid
+    lattice_ideal toric_ideal normal_toric_ideal excluded_faces inhom_excluded_faces open_facets
+    projection_coordinates number_field polynomial_equations polynomial_inequalities extreme_rays
+    support_hyperplanes maximal_subspace generated_lattice convert_equations scale fusion_type
+""".split()
+# Goals are words with a capital in Normaliz. These common ones are also known in any other case.
+_GOALS = re.compile(
+    r"(is|no|dual|weighted|ambient|input|rational|euclidean|combinatorial|number|default|primal)?"
+    r"(hilbert(series|basis|quasipolynomial)|ehrhart(series|quasipolynomial)|latticepoints|volume"
+    r"|deg1elements|multiplicity|supporthyperplanes|extremerays|verticesofpolyhedron|triangulation"
+    r"|automorphisms|projection(float)?|approximate|mode|hsop|fvector|facelattice|integerhull"
+    r"|integral|modulegenerators|symmetrize|descent|signeddec|bigint|keeporder|lll)"
+)
+_TOKEN = re.compile(
+    r"/\*.*?(?:\*/|\Z)|[][;]|,(?![0-9])|[<>]=?|[=~≤≥]|(?:[^][\s;,<>=~≤≥/]|/(?!\*)|,(?=[0-9]))+",
+    re.S,
+)
+
+
+class Items:
+    """The matrices of a file by keyword. A flag has no rows; constraints become matrices."""
+
+    def __init__(self, source: str) -> None:
+        self.rows: dict[str, list[tuple[Rational, ...]]] = defaultdict(list)
+        self.dimension: int | None = None
+        self._source = source.translate(MINUS_SIGNS)
+        self._position, self._line = 0, 1
+        while (word := self._take()) and word.text.lower() != "amb_space":
+            if word.text.lower() in (*_MATRICES, *_VECTORS, *_REFUSED, "constraints"):
+                break  # Anything else is a title.
+        if not word or word.text.lower() != "amb_space":
+            raise InputError(f"line {self._line}: a Normaliz file must start with 'amb_space'")
+        if not self._accept("auto"):
+            self.dimension = self._next("the dimension").natural("the dimension")
+            check_size(0, self.dimension, f"line {word.line}")
+        while word := self._take():
+            self._item(word, word.text.lower())
+            check_size(sum(map(len, self.rows.values())), self.dimension or 0, f"line {word.line}")
+
+    def _take(self) -> Word | None:
+        while match := _TOKEN.search(self._source, self._position):
+            self._line += self._source.count("\n", self._position, match.start())
+            word = Word(match[0], self._line)
+            self._line += match[0].count("\n")
+            self._position = match.end()
+            if not word.text.startswith("/*"):
+                return word
+            if not word.text[2:].endswith("*/"):
+                raise word.error("this comment is never closed")
+        return None
+
+    def _next(self, what: str) -> Word:
+        word = self._take()
+        if word is None:
+            raise InputError(f"line {self._line}: the file ends where {what} should follow")
+        return word
+
+    def _accept(self, text: str) -> bool:
+        state = self._position, self._line
+        if (word := self._take()) and word.text.lower() == text:
+            return True
+        self._position, self._line = state
+        return False
+
+    def _width(self, keyword: Word, extra: int, seen: int | None = None) -> int:
+        if self.dimension is None and seen is not None:
+            self.dimension = seen - extra
+        if self.dimension is None:
+            raise keyword.error("with 'amb_space auto' a matrix in brackets must come first")
+        width = self.dimension + extra
+        if width < 0 or self.dimension < 0 or seen not in (None, width):
+            raise keyword.error(f"'{keyword.text}' does not fit 'amb_space {self.dimension}'")
+        return width
+
+    def _item(self, word: Word, keyword: str) -> None:
+        if keyword in _MATRICES:
+            self.rows[keyword] += self._matrix(word, _MATRICES[keyword])
+        elif keyword in _VECTORS:
+            self.rows[keyword].append(self._vector(word))
+        elif keyword in _FLAGS:
+            self.rows[keyword] = []
+        elif keyword in ("constraints", "hom_constraints"):
+            self._constraints(word, keyword == "hom_constraints")
+        elif keyword in _SETTINGS:
+            self._next("a number").number()
+        elif keyword == "polynomial":  # The weight of a goal.
+            self._until_semicolon(word)
+        elif looks_numeric(word.text):
+            raise word.error(f"expected a keyword, but found the number {brief(word.text)}")
+        elif keyword in _REFUSED or not (
+            re.fullmatch(r"[A-Z]+[0-9]?[a-z][A-Za-z0-9]*", word.text) or _GOALS.fullmatch(keyword)
+        ):
+            raise word.error(f"the keyword {brief(word.text)} is not supported")
+
+    def _bracketed(self) -> tuple[Rational, ...]:
+        words = []
+        while (word := self._next("']'")).text != "]":
+            if word.text != ";":
+                words += [Word(part, word.line) for part in word.text.split(",") if part]
+        return tuple(word.number() for word in words)
+
+    def _sparse(self, width: int) -> tuple[Rational, ...]:
+        row = [0] * width
+        while (word := self._next("';'")).text != ";":
+            match = re.fullmatch(r"([0-9]{1,9})(?:(?:\.\.|-)([0-9]{1,9}))?:(.+)", word.text)
+            if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= width:
+                raise word.error(
+                    f"expected 'column:value' within 1 to {width}, not {brief(word.text)}"
+                )
+            first, last = int(match[1]), int(match[2] or match[1])
+            row[first - 1 : last] = [Word(match[3], word.line).number()] * (last - first + 1)
+        return tuple(row)
+
+    def _plain(self, width: int) -> tuple[Rational, ...]:
+        return tuple(self._next("a number").number() for _ in range(width))
+
+    def _vector(self, keyword: Word) -> tuple[Rational, ...]:
+        if self._accept("["):
+            row = self._bracketed()
+            self._width(keyword, 0, len(row))
+            return row
+        width = self._width(keyword, 0)
+        if self._accept("unit_vector"):
+            position = self._next("a position").natural("a position")
+            if not 1 <= position <= width:
+                raise keyword.error(f"the unit vector lies outside 1 to {width}")
+            return tuple(int(k == position - 1) for k in range(width))
+        return self._sparse(width) if self._accept("sparse") else self._plain(width)
+
+    def _matrix(self, keyword: Word, extra: int) -> list[tuple[Rational, ...]]:
+        if self._accept("unit_matrix"):
+            return list(map(tuple, identity(self._width(keyword, extra))))
+        transposed, rows = self._accept("transpose"), []
+        if self._accept("["):
+            while (word := self._next("']'")).text != "]":
+                if word.text == "[":
+                    rows.append(self._bracketed())
+                elif word.text not in (",", ";"):
+                    raise word.error(f"expected a row in brackets, but found {brief(word.text)}")
+            if len(set(map(len, rows))) > 1:
+                raise keyword.error(f"the rows of '{keyword.text}' differ in length")
+            if rows:
+                self._width(keyword, extra, len(rows if transposed else rows[0]))
+        else:
+            shape = [
+                self._next("a count").natural("the number of rows"),
+                self._width(keyword, extra),
+            ]
+            check_size(shape[0], shape[1] - extra, f"line {keyword.line}")
+            count, width = shape[::-1] if transposed else shape
+            read = self._sparse if self._accept("sparse") else self._plain
+            rows = [read(width) for _ in range(count)]
+        return list(map(tuple, transpose(rows, 0))) if transposed else rows
+
+    def _until_semicolon(self, keyword: Word) -> tuple[str, int]:
+        """Return raw text, and the line on which it starts."""
+        end = self._source.find(";", self._position)
+        if end < 0:
+            raise keyword.error(f"a ';' is missing after '{keyword.text}'")
+        text, line = self._source[self._position : end], self._line
+        self._position, self._line = end + 1, line + text.count("\n")
+        return text, line + text[: len(text) - len(text.lstrip())].count("\n")
+
+    def _constraints(self, keyword: Word, homogeneous: bool) -> None:
+        count, width = self._next("a count").natural("a count"), self._width(keyword, -homogeneous)
+        check_size(count, width, f"line {keyword.line}")
+        symbolic = self._accept("symbolic")
+        for _ in range(count):
+            if symbolic:
+                relation, row = self._symbolic(keyword, width)
+            else:
+                left, relation = self._plain(width), self._next("a relation")
+                self._check_relation(relation)
+                row = (*left, -self._next("a number").number())
+                self._accept(";")
+            strict = relation.text in "<>"
+            if strict and homogeneous:
+                raise relation.error("'hom_constraints' cannot be strict")
+            if relation.text[0] in "<≤":
+                row = negated(row)
+            row = (*row[:-1], row[-1] - strict)  # Normaliz subtracts 1 before it clears fractions.
+            kind = "equations" if relation.text == "=" else "inequalities"
+            if strict or (row[-1] and not homogeneous):
+                self.rows[f"inhom_{kind}"].append(row)
+            else:
+                self.rows[kind].append(row if homogeneous else row[:-1])
+
+    @staticmethod
+    def _check_relation(word: Word) -> None:
+        if word.text == "~":
+            raise word.error("congruences ('~') are not supported")
+        if word.text not in ("=", "<", ">", "<=", ">=", "≤", "≥"):
+            raise word.error(f"expected a relation such as '>=', but found {brief(word.text)}")
+
+    def _symbolic(self, keyword: Word, width: int) -> tuple[Word, tuple[Rational, ...]]:
+        text, line = self._until_semicolon(keyword)
+        parts = re.split(r"([<>]=?|[=~≤≥])", " ".join(text.lower().split()))
+        if len(parts) != 3:
+            raise InputError(f"line {line}: a constraint needs exactly one relation and a ';'")
+        relation = Word(parts[1], line)
+        self._check_relation(relation)
+        names = [f"x[{k}]" for k in range(1, width + 1)]
+        try:
+            left, right = (
+                linear_row(Parser(side, names, loose_fractions=True).linear(), names)
+                for side in parts[::2]
+            )
+        except InputError as error:
+            raise relation.error(re.sub(r"^line 1, column [0-9]+: ", "", str(error))) from None
+        constant, *slopes = (a - b for a, b in zip(left, right))
+        return relation, (*slopes, constant)

@@ -1,0 +1,1 @@
+"""Generating functions, chambers and formulas in y. Internal: not part of the public interface."""

@@ -1,0 +1,60 @@
+"""The integer u >= 0 that solve congruences, mapped to points: a cone's generating function."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from polycount.counting.split import Cone
+from polycount.exact.groups import Congruence
+from polycount.exact.numbers import Row, Rows, Vector, check_terms, dot
+from polycount.formulas.terms import Term
+
+# Up to so many points, the paper's numerator is shorter than a signed decomposition tends to be.
+_SHORT_NUMERATOR = 64
+
+
+class LatticeCone:
+    """The points ``(a.u + b) / denominator``, for each of the rows ``[a, b]`` of ``images``."""
+
+    def __init__(
+        self, conditions: Sequence[tuple[int, Row]], dimension: int, images: Rows, denominator: int
+    ) -> None:
+        self._dimension, self._images, self._denominator = dimension, images, denominator
+        self.congruence = Congruence(conditions, dimension)
+
+    def point(self, u: Row) -> Vector:
+        """Return the point for a solution u."""
+        return tuple([(dot(u, row) + row[-1]) // self._denominator for row in self._images])
+
+    def edges(self, sides: Row) -> tuple[Vector, ...]:
+        """Return the images of the edges of a box."""
+        return tuple(
+            tuple(side * row[k] // self._denominator for row in self._images)
+            for k, side in enumerate(sides)
+        )
+
+    def term(self, sides: Row) -> Term:
+        """Return the sum over a box whose edges are lattice vectors, over its factors."""
+        check_terms(self.congruence.count(sides), "the numerator", "use method='barvinok'")
+        return Term(
+            dict.fromkeys(map(self.point, self.congruence.solutions(sides)), 1), self.edges(sides)
+        )
+
+    def is_short(self, sides: Row) -> bool:
+        """Return whether listing a box is the better way."""
+        return self.congruence.count(sides) <= _SHORT_NUMERATOR
+
+    @cached_property
+    def unimodular(self) -> list[tuple[int, Vector, tuple[Vector, ...]]]:
+        """The sign, apex and rays of each cone of Barvinok's decomposition."""
+        if not self.congruence.solvable:
+            return []
+        index, coordinates = self.congruence.coordinates()
+        forms = [[v * index // self._denominator for v in row] for row in self._images]
+        pieces = []
+        for leaf, _ in Cone.of(self._dimension, index, coordinates, forms).leaves(None):
+            *rays, apex = zip(*leaf.forms) if forms else [()]
+            pieces.append((leaf.sign, apex, tuple(rays)))
+            check_terms(len(pieces), "the signed decomposition", "count() and sum() need none")
+        return pieces

@@ -1,0 +1,1 @@
+"""Sage, SymPy, LaTeX and plots, each imported only when used. Internal."""

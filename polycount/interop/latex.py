@@ -1,0 +1,100 @@
+"""LaTeX that stays short however large the object is."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from polycount.exact.numbers import Rational, Row, Vector, text
+
+MOST_ITEMS, _MOST_DIGITS = 8, 30
+
+
+def number(value: Rational) -> str:
+    """Write an exact number, leaving out the middle of a long one."""
+    top, bottom = (
+        digits if len(digits) <= _MOST_DIGITS else rf"{digits[:10]}\ldots{digits[-5:]}"
+        for digits in (text(abs(value.numerator)), text(value.denominator))
+    )
+    return "-" * (value < 0) + (top if bottom == "1" else rf"\frac{{{top}}}{{{bottom}}}")
+
+
+def name(label: str) -> str:
+    """Write a variable's name, which stays text whatever it holds."""
+    if match := re.fullmatch(r"([A-Za-z])_?([0-9]{0,9})", label):
+        return f"{match[1]}_{{{match[2]}}}" if match[2] else match[1]
+    return rf"\text{{{re.sub(r'[^A-Za-z0-9 ]', '-', label[:_MOST_DIGITS])}}}"
+
+
+def joined(parts: Iterable[str], separator: str, most: int = MOST_ITEMS) -> str:
+    """Join the first few parts."""
+    shown = list(itertools.islice(parts, most + 1))
+    shown[most:] = [r"\cdots"] * (len(shown) > most)
+    return separator.join(shown).replace("+ -", "- ")
+
+
+def vector(entries: Sequence[Rational]) -> str:
+    """Write a vector in a row."""
+    return rf"\left({joined(map(number, entries), ', ', 12)}\right)"
+
+
+def matrix(rows: Sequence[Sequence[Rational]]) -> str:
+    """Write the upper left corner of a matrix."""
+    body = joined((joined(map(number, row), " & ") for row in rows), r" \\ ")
+    return rf"\begin{{pmatrix}}{body}\end{{pmatrix}}"
+
+
+def _monomial(exponents: Row, coefficient: Rational, names: Sequence[str]) -> str:
+    powers = joined(
+        (name(v) + (f"^{{{number(k)}}}" if k != 1 else "") for v, k in zip(names, exponents) if k),
+        " ",
+    )
+    unit = powers and abs(coefficient) == 1
+    return (("-" * (coefficient < 0) if unit else f"{number(coefficient)} ") + powers).strip()
+
+
+def polynomial(
+    terms: Mapping[Vector, Rational], names: Sequence[str], most: int = MOST_ITEMS
+) -> str:
+    """Write a Laurent polynomial."""
+    return joined((_monomial(e, c, names) for e, c in terms.items()), " + ", most) or "0"
+
+
+def linear(row: Sequence[Rational], names: Sequence[str]) -> str:
+    """Write ``b + a.x``."""
+    pairs = zip([*row[1:], row[0]], [*names, ""])
+    return joined((_monomial([bool(v)], a, [v]) for a, v in pairs if a), " + ") or "0"
+
+
+def factors(exponents: Iterable[Vector], names: Sequence[str]) -> str:
+    """Write the product of the ``1 - z^b``."""
+    return joined((rf"\left(1 - {_monomial(b, 1, names)}\right)" for b in exponents), "", 4) or "1"
+
+
+def fractions(
+    terms: Iterable[tuple[Mapping[Vector, Rational], Sequence[Vector]]], names: Sequence[str]
+) -> str:
+    """Write a sum of terms."""
+    parts = (
+        rf"\frac{{{polynomial(top, names, 4)}}}{{{factors(bottom, names)}}}"
+        if bottom
+        else polynomial(top, names)
+        for top, bottom in terms
+    )
+    return joined(parts, " + ", 4) or "0"
+
+
+def region(
+    inequalities: Iterable[Sequence[Rational]],
+    equations: Iterable[Sequence[Rational]],
+    names: Sequence[str],
+    fixed: int = 0,
+) -> str:
+    """Write the set where rows hold; the first ``fixed`` names are parameters."""
+    rows = itertools.chain(
+        (f"{linear(row, names)} = 0" for row in equations),
+        (rf"{linear(row, names)} \geq 0" for row in inequalities),
+    )
+    conditions = joined(rows, r",\; ")
+    return rf"\left\{{ ({joined(map(name, names[fixed:]), ', ')}) : {conditions} \right\}}"

@@ -1,0 +1,95 @@
+"""To and from Sage. This module is imported only by calls that ask for Sage's objects."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from polycount.errors import InputError
+from polycount.exact.numbers import Rational, Vector, brief
+from polycount.formats.description import Description
+
+
+def _sage(module: str, name: str) -> Any:
+    if "sage.rings.rational_field" not in sys.modules:
+        # Sage's modules cannot be imported first; an entry point must load them in order.
+        for entry in ("sage.all", "sage.all__sagemath_polyhedra"):
+            try:
+                importlib.import_module(entry)
+                break
+            except ImportError:
+                continue
+        else:
+            raise ImportError(
+                "this call needs Sage: pip install passagemath-polyhedra passagemath-flint"
+            )
+    return getattr(importlib.import_module(f"sage.{module}"), name)
+
+
+def _rational(value: Rational) -> Any:
+    return _sage("rings.rational_field", "QQ")((int(value.numerator), int(value.denominator)))
+
+
+def _rows(rows: Iterable[Iterable[Rational]]) -> list[list[Any]]:
+    return [list(map(_rational, row)) for row in rows]
+
+
+def describe(polyhedron: Any) -> Description:
+    """Return the constraints of one of Sage's polyhedra."""
+    if not hasattr(polyhedron, "inequalities_list"):
+        raise InputError(f"expected a Sage polyhedron, not {brief(polyhedron)}")
+    if not polyhedron.base_ring().is_exact():
+        raise InputError("the Sage polyhedron is not exact; build it with base_ring=QQ")
+    rows = {"ieqs": polyhedron.inequalities_list(), "eqns": polyhedron.equations_list()}
+    return Description.of(**rows, ambient_dim=polyhedron.ambient_dim())
+
+
+def polyhedron(description: Description) -> Any:
+    """Return Sage's polyhedron over QQ."""
+    if description.kind == "hull":
+        given = dict(zip(("vertices", "rays", "lines"), map(_rows, description.data)))
+    else:
+        constraints = description.constraints()
+        always = [1] + [0] * description.dimension  # Without any row Sage makes the empty set.
+        given = {
+            "ieqs": _rows([*constraints.all_inequalities(), always]),
+            "eqns": _rows(constraints.equations),
+        }
+    build = _sage("geometry.polyhedron.constructor", "Polyhedron")
+    return build(**given, ambient_dim=description.dimension, base_ring=_rational(0).parent())
+
+
+def polynomial(terms: Mapping[Vector, Rational], names: Sequence[str]) -> Any:
+    """Return a polynomial over QQ."""
+    build = _sage("rings.polynomial.polynomial_ring_constructor", "PolynomialRing")
+    ring = build(_rational(0).parent(), list(names))
+    return ring(
+        {e[0] if len(names) == 1 else e[: len(names)]: _rational(c) for e, c in terms.items()}
+    )
+
+
+def fraction(
+    numerator: Mapping[Vector, Rational], factors: Iterable[Vector], names: Sequence[str]
+) -> Any:
+    """Return a Laurent polynomial over a product of ``1 - z^b``, in the field of fractions."""
+    shift = [-min([0, *(e[k] for e in numerator)]) for k in range(len(names))]
+    top = polynomial(
+        {tuple(k + s for k, s in zip(e, shift)): c for e, c in numerator.items()}, names
+    )
+    bottom = polynomial({tuple(shift): 1}, names)
+    for b in factors:
+        up, down = (tuple(max(0, sign * k) for k in b) for sign in (1, -1))
+        top, bottom = (
+            top * polynomial({down: 1}, names),
+            bottom * polynomial({down: 1, up: -1}, names),
+        )
+    return top.parent().fraction_field()(top, bottom)
+
+
+def group(invariants: Sequence[int]) -> Any:
+    """Return an additive abelian group."""
+    return _sage("groups.additive_abelian.additive_abelian_group", "AdditiveAbelianGroup")(
+        list(invariants)
+    )

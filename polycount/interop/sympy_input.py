@@ -1,0 +1,51 @@
+"""SymPy's polynomials and relations, read through their structure."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+
+from polycount.errors import InputError
+from polycount.exact.numbers import brief, rational
+from polycount.formats.expressions import Comparison, Expression, comparison, degree
+
+
+def expression(value: Any) -> Expression:
+    """Return a polynomial with rational coefficients."""
+    value = value.as_expr() if isinstance(value, sympy.Poly) else value
+    if not isinstance(value, sympy.Expr):
+        raise InputError(f"{brief(value)} is not a polynomial")
+    exact = {
+        f: sympy.Integer(rational(f, f"a number in {brief(value)}"))
+        for f in value.atoms(sympy.Float)
+    }
+    value = value.xreplace(exact)
+    symbols = sorted(value.atoms(sympy.Symbol), key=str)
+    if len(set(map(str, symbols))) < len(symbols):
+        raise InputError(f"two different symbols in {brief(value)} have the same name")
+    try:
+        terms = sympy.Poly(value, *symbols).terms() if symbols else [((), value)]
+    except sympy.PolynomialError:
+        raise InputError(f"{brief(value)} is not a polynomial") from None
+    return {
+        tuple((str(s), k) for s, k in zip(symbols, powers) if k): rational(c, "a coefficient")
+        for powers, c in terms
+        if c != 0
+    }
+
+
+def comparisons(value: Any) -> tuple[list[Comparison], set[str]]:
+    """Return the linear comparisons of a relation or a conjunction, and the names in it."""
+    found = []
+    for part in value.args if isinstance(value, (sympy.And, sympy.Tuple)) else [value]:
+        if part in (sympy.true, sympy.false):
+            found.append(Comparison({(): 1 if part else -1}, ">="))
+            continue
+        if not isinstance(part, sympy.Rel) or part.rel_op == "!=":
+            raise InputError(f"{brief(part)} is not an equation or an inequality")
+        sides = expression(part.lhs), expression(part.rhs)
+        found.append(comparison(sides[0], part.rel_op.replace("==", "="), sides[1]))
+        if degree(found[-1].difference) > 1:
+            raise InputError(f"{brief(part)} is not linear")
+    return found, set(map(str, value.free_symbols))
