@@ -565,7 +565,7 @@ class Polyhedron(Value):
         EXAMPLES::
 
             >>> pc.Polyhedron([[1, 1, 1]], [10**9]).get_integral_point(10**17)
-            (105572809, 26377955, 868049236)
+            (105572808, 736143220, 158283972)
         """
         position, ranking = integer(i, "i"), self._ranking()
         if not 0 <= position < ranking.total:

@@ -37,7 +37,7 @@ def _json(**content: Any) -> str:
 def _latex(expression: Any) -> str:
     import sympy
 
-    return str(sympy.latex(expression))
+    return str(sympy.latex(sympy.sympify(expression, strict=True)))
 
 
 def _result(arguments: Namespace, name: str, value: Any) -> str:

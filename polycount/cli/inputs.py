@@ -33,8 +33,6 @@ def _check_one_source(arguments: Namespace) -> None:
     sources = [arguments.file, arguments.A, arguments.constraints]
     if sum(source is not None for source in sources) != 1:
         raise InputError("give exactly one of: a file (- for standard input), -A, or -c")
-    if arguments.y is not None and arguments.A is None:
-        raise InputError("-y goes with -A")
     if arguments.file is None and (arguments.vrep or arguments.format):
         raise InputError("--format and --vrep describe a file")
     if arguments.vrep and arguments.format not in (None, "latte", "latte-vrep"):
@@ -53,6 +51,8 @@ def _file(arguments: Namespace) -> Description:
 def polyhedron(arguments: Namespace) -> Polyhedron:
     """Return the polyhedron that the flags give."""
     _check_one_source(arguments)
+    if arguments.y is not None and arguments.A is None:
+        raise InputError("-y goes with -A")
     if arguments.constraints is not None:
         if not arguments.constraints.strip():
             raise InputError("-c holds no constraint")
@@ -74,7 +74,7 @@ def polyhedron(arguments: Namespace) -> Polyhedron:
 
 
 def function(arguments: Namespace) -> CountingFunction:
-    """Return the counting function that the flags give; a file's y is ignored."""
+    """Return the counting function that the flags give; the y in a file is ignored."""
     _check_one_source(arguments)
     text = arguments.constraints
     if arguments.file is not None:

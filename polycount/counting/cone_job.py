@@ -21,7 +21,7 @@ from polycount.counting.presolve import Body
 from polycount.counting.rays import RayCone
 from polycount.counting.split import Cone, Step
 from polycount.exact.groups import diagonalise
-from polycount.exact.numbers import Rational, Row, Rows, added, dot
+from polycount.exact.numbers import Rational, Row, Rows, added, cleared, dot
 from polycount.exact.tableau import Tableau
 
 _FORM_BITS = 48
@@ -141,6 +141,14 @@ def _digits(values: Row) -> list[Row]:
     return list(zip(*columns))
 
 
+def _from_apex(cone: Cone, key: Key, apexes: Sequence[Rational]) -> list[tuple[Row, Rational]]:
+    """Pair each form with its apex, measuring it from the apex of the dilate that ``key`` names."""
+    return [
+        ([*form[:-1], form[-1] - apex * key[1] * cone.index], apex)
+        for form, apex in zip(cone.forms, apexes)
+    ]
+
+
 class _Task:
     """One stretch of work. Python takes over whatever does not fit the kernel's words."""
 
@@ -233,7 +241,7 @@ class _Task:
             cone = Cone.of(self.dimension, index, coordinates, forms)
             return self.add_tree(cone, (path, 0, swaps), (1, 0), [0] * len(forms))
         apexes = [mpq(form[-1], index) for form in forms]
-        cone = Cone(1, self.dimension, index, [], [[*form[:-1], 0] for form in forms])
+        cone = Cone(1, self.dimension, index, [], forms)
         if job.goal is Goal.VOLUME:
             self.steps += 1
             return self.add_exactly(cone, (1, 0), apexes)
@@ -246,8 +254,12 @@ class _Task:
             if number and self.expired():
                 self.rest.append((path, t, ()))
                 continue
-            dilated = [(n, [*row[:-1], row[-1] * t % index]) for n, row in characters]
-            self.add_tree(replace(cone, characters=dilated), (path, t, swaps), (period, t), apexes)
+            dilated = replace(
+                cone,
+                characters=[(n, [*row[:-1], row[-1] * t % index]) for n, row in characters],
+                forms=[[*form[:-1], form[-1] * t] for form in forms],
+            )
+            self.add_tree(dilated, (path, t, swaps), (period, t), apexes)
         return None
 
     def add_tree(
@@ -273,10 +285,10 @@ class _Task:
     def add_cone(self, cone: Cone, item: Item, key: Key, apexes: Sequence[Rational]) -> list[Step]:
         """Add a cone, or return the swaps that split it."""
         if self.native and cone.index < kernel.WORD_LIMIT:
-            slots = []
-            for form, apex in zip(cone.forms, apexes):
-                top, bottom = int(apex.numerator), int(apex.denominator)
-                slots.append([*(v * bottom for v in form), top * cone.index, bottom * cone.index])
+            slots = [
+                cleared([*form, apex * cone.index, cone.index])
+                for form, apex in _from_apex(cone, key, apexes)
+            ]
             characters = [v for _, row in cone.characters for v in row]
             left = self.native.add_cone(
                 cone.sign, cone.index, characters, self.job.in_lanes(slots), key
@@ -306,7 +318,9 @@ class _Task:
 
     def add_exactly(self, cone: Cone, key: Key, apexes: Sequence[Rational]) -> None:
         job = self.job
-        parts = [answers(cone, *pair, job.goal, job.degree) for pair in zip(cone.forms, apexes)]
+        parts = [
+            answers(cone, *pair, job.goal, job.degree) for pair in _from_apex(cone, key, apexes)
+        ]
         self.deposit(key, [value for values in zip(*parts) for value in values])
 
     def deposit(self, key: Key, values: Sequence[Rational]) -> None:

@@ -78,7 +78,7 @@ class Run:
         self.state = State(tally, pending, self.state.steps + outcome.steps)
         self.timed_steps += outcome.steps
 
-    def estimate(self, width: int = 12) -> None:
+    def estimate(self, width: int = 12) -> float:
         """Estimate the size of the tree once more, from a random sample of each level."""
         generator = random.Random(len(self._estimates))
         level, weight, total = self.job.roots(), 1.0, 0.0
@@ -90,6 +90,7 @@ class Run:
             total += weight * sum(outcome.steps for outcome in outcomes)
             level = [item for outcome in outcomes for item in outcome.rest]
         self._estimates.append(total)
+        return total
 
     def total_steps(self) -> float:
         """Return the estimated size of the tree; a run that outlives it is given some more."""

@@ -2,6 +2,7 @@
 # cython: language_level = 3, auto_pickle = False
 """Python's view of the compiled inner loops. Every loop runs without the GIL."""
 
+from cpython.long cimport PyLong_FromLongLong, PyLong_FromUnsignedLongLong
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from libc.stdint cimport int64_t, uint64_t
@@ -164,12 +165,13 @@ def search(Words rows, Words radii, Words images, vector[Words] branches, double
     with nogil:
         for i in range(branches.size()):
             enumerator.search(branches[i], clock.get()[0], most_points)
-    found = (<object><uint64_t>(enumerator.found >> 64) << 64) + <object><uint64_t>enumerator.found
+    found = PyLong_FromUnsignedLongLong(<uint64_t>(enumerator.found >> 64)) << 64
+    found += PyLong_FromUnsignedLongLong(<uint64_t>enumerator.found)
     points = []
-    for i in range(found if most_points else 0):
+    for i in range(<size_t>(found if most_points else 0)):
         point = PyTuple_New(width)
         for j in range(width):
-            entry = <object>enumerator.points[i * width + j]
+            entry = PyLong_FromLongLong(enumerator.points[i * width + j])
             Py_INCREF(entry)
             PyTuple_SET_ITEM(point, j, entry)
         points.append(point)

@@ -1,0 +1,284 @@
+"""The suites. Each prints one table; a wrong or missing answer of polycount's is a fault."""
+
+import contextlib
+import json
+import math
+import os
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import problems
+
+import polycount as pc
+from polycount.counting.cone_job import ConeJob
+from polycount.counting.cone_sum import Goal
+from polycount.counting.tasks import Control
+from polycount.counting.weights import vertex_denominators
+from polycount.exact.modular import primes_for
+
+KEYWORDS = ("A", "y", "ieqs", "eqns", "vertices")
+
+
+class Timing(NamedTuple):
+    """The median of up to seven runs, and the first. Without an answer, the tool gave none."""
+
+    answer: object
+    seconds: float
+    first: float
+    megabytes: int
+
+
+def show(seconds):
+    return (
+        "-"
+        if seconds == math.inf
+        else f"{seconds * 1000:.1f} ms"
+        if seconds < 1
+        else f"{seconds:.2f} s"
+    )
+
+
+def row(name, *cells):
+    print(f"{name:40}" + "".join(f"{cell:>12}" for cell in cells), flush=True)
+
+
+class Bench:
+    def __init__(self, options):
+        getattr(sys, "set_int_max_str_digits", int)(0)
+        self.cases, self.timeout, self.only = options.cases, options.timeout, options.only
+        self.faults = []
+
+    def chosen(self, entries):
+        return [entry for entry in entries if self.only in entry[0]]
+
+    def load(self, name):
+        return json.loads((self.cases / name).read_text())
+
+    def time(self, tool, task, problem, timeout=None, **options):
+        command = [sys.executable, Path(__file__).with_name("tools.py")]
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        timeout = timeout or (3600 if tool == "polycount" else self.timeout)
+        with (
+            tempfile.TemporaryDirectory() as scratch,
+            subprocess.Popen(
+                command,
+                **pipes,
+                text=True,
+                start_new_session=True,
+                env={**os.environ, "TMPDIR": scratch},
+            ) as child,
+        ):
+            try:
+                output, errors = child.communicate(
+                    json.dumps([tool, task, problem, options]), timeout
+                )
+                if child.returncode == 0:
+                    return Timing(*json.loads(output.splitlines()[-1]))
+                if tool == "polycount":
+                    self.faults.append(errors)
+            except subprocess.TimeoutExpired:
+                pass
+            finally:
+                with contextlib.suppress(ProcessLookupError):
+                    os.killpg(child.pid, signal.SIGKILL)  # The group that was started above.
+        return Timing(None, math.inf, math.inf, 0)
+
+    def agree(self, name, ours, *others):
+        """Compare polycount's answer with all others that are known."""
+        if ours is None or any(other not in (None, ours) for other in others):
+            self.faults.append(
+                f"{name}: polycount gave {str(ours)[:60]}, others {str(others)[:200]}"
+            )
+
+    def versus(self, name, peer, task, problem, **options):
+        ours, theirs = (self.time(tool, task, problem, **options) for tool in ("polycount", peer))
+        self.agree(name, ours.answer, theirs.answer)
+        row(
+            name,
+            show(ours.seconds),
+            peer,
+            show(theirs.seconds),
+            f"{theirs.seconds / ours.seconds:.1f}",
+        )
+
+
+def problem_of(entry):
+    return {key: entry[key] for key in KEYWORDS if key in entry}
+
+
+def counts(bench):
+    """a whole count, beside the fastest peer"""
+    entries = [(*entry, None) for entry in problems.speed_suite()]
+    if bench.cases:
+        entries = [
+            (e["name"], problem_of(e), e["fastest_peer"], e["count"])
+            for e in bench.load("speed.json")
+        ]
+    row("", "polycount", "first call", "one thread", "peer", "its time", "ratio", "one thread")
+    ratios = []
+    for name, problem, peer, known in bench.chosen(entries):
+        ours, alone = (bench.time("polycount", "count", problem, workers=n) for n in (None, 1))
+        theirs = bench.time(peer, "count", problem) if peer else Timing(None, math.inf, 0, 0)
+        bench.agree(name, ours.answer, alone.answer, theirs.answer, known)
+        cells = [show(ours.seconds), show(ours.first), show(alone.seconds)]
+        if theirs.answer is not None:
+            ratios.append([theirs.seconds / t for t in (ours.seconds, alone.seconds, ours.first)])
+            cells += [peer, show(theirs.seconds), *(f"{ratio:.0f}" for ratio in ratios[-1][:2])]
+        row(name, *cells)
+    for label, column in zip(("default", "one thread", "first call"), zip(*ratios)):
+        mean = statistics.geometric_mean(column)
+        print(
+            f"{label}: geometric mean {mean:.0f}, least {min(column):.0f}, on {len(column)} problems"
+        )
+
+
+def files(bench):
+    """small and awkward polytopes, beside all three peers; the margin is ours less the best"""
+    entries = problems.few_points()
+    for path in sorted(bench.cases.glob("latte/*")) if bench.cases else ():
+        keywords = pc.read(path)._description.keywords()
+        entries.append(
+            (
+                path.name,
+                json.loads(
+                    json.dumps({k: v for k, v in problem_of(keywords).items() if v}, default=str)
+                ),
+            )
+        )
+    row("", "polycount", "Normaliz", "barvinok", "LattE", "margin")
+    margins = []
+    for name, problem in bench.chosen(entries):
+        ours = bench.time("polycount", "count", problem)
+        # A peer that needs far longer than we do need not finish.
+        patience = min(bench.timeout, 2 + 3 * ours.seconds)
+        peers = [
+            bench.time(peer, "count", problem, patience)
+            for peer in ("normaliz", "barvinok", "latte")
+        ]
+        bench.agree(name, ours.answer, *(peer.answer for peer in peers))
+        margins.append(ours.seconds - min(patience, *(peer.seconds for peer in peers)))
+        row(name, *(show(t.seconds) for t in (ours, *peers)), f"{margins[-1] * 1000:+.1f} ms")
+    print(f"largest margin: {max(margins, default=0) * 1000:+.1f} ms on {len(margins)} problems")
+
+
+def formulas(bench):
+    """all chambers with their formulas, and Ehrhart series"""
+    row("", "polycount", "peer", "its time", "ratio")
+    for name, A in bench.chosen(
+        [
+            ("3x3 tables", problems.table(3, 3)[:5]),
+            ("root system D4", problems.roots("D", 4)),
+            ("coins 1, 2, 5, ..., 200", [[1, 2, 5, 10, 20, 50, 100, 200]]),
+            ("parts up to 10", [list(range(1, 11))]),
+            ("root system A5", problems.roots("A", 5)),
+        ]
+    ):
+        bench.versus(name, "barvinok", "formulas", problems.with_side(A, 1000))
+    for name, problem in bench.chosen(
+        [
+            ("series, 5x5 doubly stochastic", problems.birkhoff(5)),
+            ("series, Condorcet", problems.condorcet(1, 0)),
+            ("series, 5x5 magic", problems.magic(5, 1)),
+        ]
+    ):
+        bench.versus(name, "normaliz", "series", problem)
+
+
+def points(bench):
+    """weighted sums, listing and sampling"""
+    efron = {"A": problems.table(4, 4), "y": [220, 215, 93, 64, 108, 286, 71, 127]}
+    row("", "polycount", "peer", "its time", "ratio")
+    bench.versus("sum of x0*x5, 4x4 table", "barvinok", "sum", efron, weight="x0*x5")
+    squares = " + ".join(f"x{k}^2" for k in range(16))
+    bench.versus("sum of all squares, 4x4 table", "barvinok", "sum", efron, weight=squares)
+    corners = [[0, 0, 0], [180, 0, 0], [0, 180, 0], [0, 0, 180]]
+    bench.versus("list 1,004,731 points of a simplex", "sage", "list", {"vertices": corners})
+    box = [[99 * (s < 0), *(s * (j == k) for j in range(3))] for k in range(3) for s in (1, -1)]
+    bench.versus("list 1,000,000 points of a cube", "sage", "list", {"ieqs": box})
+    ours, theirs = bench.time("polycount", "sample", efron), bench.time("barvinok", "count", efron)
+    bench.agree("samples", ours.answer, "100")
+    total = 100 * theirs.seconds
+    row(
+        "100 samples; 100 times one count",
+        show(ours.seconds),
+        "barvinok",
+        show(total),
+        f"{total / ours.seconds:.1f}",
+    )
+
+
+def scaling(bench):
+    """threads, the digits of y, and the number of bases"""
+    six = problems.with_side(problems.table(6, 6), 10_000)
+    one, two = (bench.time("polycount", "count", six, workers=n) for n in (1, 2))
+    bench.agree("6x6", one.answer, two.answer)
+    print(f"6x6 table: {show(one.seconds)} on one thread, {show(two.seconds)} on two; ", end="")
+    print(f"{one.seconds / two.seconds:.2f} times")
+    row("4x4 table, one thread", "time", "MB", "answer digits")
+    for digits in (10, 100, 1000, 10_000):
+        timing = bench.time(
+            "polycount", "count", problems.with_side(problems.table(4, 4), 10**digits), workers=1
+        )
+        row(f"y of {digits} digits", show(timing.seconds), timing.megabytes, len(timing.answer))
+    row("tables, one thread", "time", "MB", "bases", "per basis")
+    for shape in ((4, 4), (4, 5), (5, 5), (5, 6), (6, 6), (6, 7)):
+        problem = problems.with_side(problems.table(*shape), 10_000)
+        timing = bench.time("polycount", "count", problem, workers=1)
+        with Control() as control:
+            bases = vertex_denominators(pc.Polyhedron(**problem)._body(), control)[1]
+        each = f"{timing.seconds / bases * 1e6:.2f} us"
+        row("{}x{}".format(*shape), show(timing.seconds), timing.megabytes, bases, each)
+
+
+def _published(bench, tier):
+    entries = bench.load("published.json") if bench.cases else problems.published()
+    return [entry for entry in entries if entry["tier"] == tier and bench.only in entry["name"]]
+
+
+def hard(bench):
+    """published values, beside LattE's time on a 3x8 table"""
+    table = problems.with_side(problems.table(3, 8), 10_000)
+    if bench.cases:
+        table = next(problem_of(e) for e in bench.load("speed.json") if e["name"] == "table-3x8")
+    unit = bench.time("latte", "count", table).seconds
+    row(f"LattE takes {show(unit)}", "polycount", "MB", "in those")
+    for entry in _published(bench, "hard"):
+        timing = bench.time("polycount", entry["kind"], problem_of(entry))
+        bench.agree(entry["name"], timing.answer, entry["value"])
+        row(entry["name"], show(timing.seconds), timing.megabytes, f"{timing.seconds / unit:.2f}")
+
+
+def records(bench):
+    """records: the result within the timeout, or else an estimate for the cone sum"""
+    row("", "polycount", "cones", "core-hours", "low", "high")
+    for entry in _published(bench, "record"):
+        timing = bench.time("polycount", entry["kind"], problem_of(entry), bench.timeout)
+        if timing.answer is not None:
+            bench.agree(entry["name"], timing.answer, entry["value"])
+            row(entry["name"], show(timing.seconds))
+        elif entry["kind"] == "chambers":
+            row(entry["name"], "-")
+        else:
+            row(entry["name"], "-", *_estimate(pc.Polyhedron(**problem_of(entry)), entry["kind"]))
+
+
+def _estimate(polyhedron, kind):
+    """Sample the tree three times, and time one thread on it for two seconds."""
+    body = polyhedron._body()
+    goal = Goal.VOLUME if kind == "volume" else Goal.MOMENTS
+    with Control(workers=1) as control:
+        run = control.start(ConeJob.of(body, primes_for(body.count_bound()), 0, goal))
+        start = time.perf_counter()
+        control.advance(run, 2.0)
+    hours = (time.perf_counter() - start) / run.state.steps / 3600
+    sizes = [run.estimate(width=150) for _ in range(3)]
+    mean = statistics.mean(sizes)
+    return [
+        f"{value:.2g}" for value in (mean, mean * hours, min(sizes) * hours, max(sizes) * hours)
+    ]
