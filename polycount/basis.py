@@ -12,6 +12,7 @@ from gmpy2 import mpq
 from polycount._value import Value, cached_method
 from polycount.errors import InputError
 from polycount.exact import lattice
+from polycount.exact.groups import diagonalise, elements
 from polycount.exact.numbers import (
     Number,
     Rational,
@@ -22,12 +23,14 @@ from polycount.exact.numbers import (
     brief,
     check_terms,
     dot,
+    integer,
     integer_matrix,
     integer_vector,
     plain_vector,
     vector,
 )
 from polycount.formats.description import right_side
+from polycount.formulas import roots_of_unity
 from polycount.formulas.box import LatticeCone
 from polycount.formulas.terms import Term
 from polycount.generating_function import GeneratingFunction, check_method
@@ -330,6 +333,48 @@ class Basis(Value):
             return self.supporting_cone(y).generating_function(*arguments)
         fixed = self._fixed_function(self.minimal_representative(y))
         return fixed._times(1, self._spread(self._floor(y)))
+
+    def character_sum(self, y: Any, z: Any) -> complex:
+        """
+        Return R1 / R2 as a mean over the group's mu characters, in floating point.
+
+        This is the form with roots of unity that Theorem 2 replaces; it is here for comparison.
+
+        EXAMPLES::
+
+            >>> round(pc.Basis([[1, 2, 4]], [2]).character_sum([5], [1/2, 1/3, 1/5]).real * 110, 9)
+            51.0
+        """
+        mu, y = self._multiplicity, integer_vector(right_side(y, len(self._matrix)), "y")
+        check_terms(mu, "the sum over characters", "use method='barvinok'")
+        vectors = [self._reduced(v) for v in (*map(self._column, self._others()), y)]
+        group = elements(diagonalise(self._inverse(), mu), mu, len(self._rows))
+        turns = ([mpq(dot(g, v), mu) for v in vectors] for g in group)
+        log_z = roots_of_unity.logarithms(z, "z", self._width)
+        return roots_of_unity.character_sum(turns, self._spread(self._solution(y)), self._edges(), log_z)
+
+    def residue_expansion(self, s: Any, z: Any, xhat: Any, q: Any) -> complex:
+        """
+        Return this basis's part of Brion and Vergne's expansion (1.4) of H, in floating point.
+
+        It has q^m terms with q-th roots of unity, where q is a multiple of mu. Theorem 5 replaces
+        it; it is here for comparison.
+
+        EXAMPLES::
+
+            >>> h = pc.CountingFunction([[1, -2]])
+            >>> parts = [b.residue_expansion([1], [1/2, 1/3], [1, 1], 2) for b in h.bases()]
+            >>> round(sum(parts).real, 9)
+            3.0
+        """
+        order = integer(q, "q")
+        if order <= 0 or order % self._multiplicity:
+            raise InputError(f"q must be a positive multiple of mu = {brief(self._multiplicity)}")
+        log_z = roots_of_unity.logarithms(z, "z", self._width)
+        log_s = roots_of_unity.logarithms(s, "s", len(self._matrix))
+        log_t = [v + dot(self._column(k), log_s) for k, v in enumerate(log_z)]
+        signs = self.epsilon(xhat)
+        return roots_of_unity.residue_sum(self._indices, signs, self._edges(), order, log_z, log_t)
 
 
 def basis_indices(A: tuple[Vector, ...], width: int) -> Iterator[Vector]:

@@ -1,0 +1,90 @@
+"""Runs in a real Sage: pip install '.[test-sage]', then pytest tests/sage -o addopts=."""
+
+import subprocess
+import sys
+from fractions import Fraction
+
+import passagemath_polyhedra as sage
+import pytest
+from sage.symbolic.ring import SR
+
+import polycount as pc
+
+ZZ, QQ = sage.ZZ, sage.QQ
+
+
+def test_numbers_matrices_and_vectors():
+    A = sage.matrix(QQ, [[1, 1, 1], [0, QQ(1) / 2, 1]])
+    P = pc.Polyhedron(A, sage.vector(ZZ, [4, 2]))
+    assert P == pc.Polyhedron([[1, 1, 1], [0, Fraction(1, 2), 1]], [4, 2])
+    assert hash(P) == hash(pc.Polyhedron([[1, 1, 1], [0, "1/2", 1]], [4, 2]))
+    assert P.dilation(QQ(3) / 2).count(workers=ZZ(1)) == 4
+    assert P.sample(ZZ(3), seed=ZZ(1)) == P.sample(3, seed=1)
+    assert P.index_of(sage.vector(P.get_integral_point(ZZ(1)))) == 1
+    assert P.maximize(sage.vector(QQ, [QQ(1) / 3, 0, 0]))[0] == Fraction(2, 3)
+    assert P.ehrhart_quasipolynomial()(ZZ(2)) == 5
+    f = P.generating_function()
+    assert f(sage.vector(QQ, [1, 1, QQ(1) / 2])) == Fraction(7, 4)
+    assert f([sage.RR(1), 1, sage.RR(0.5)]) == 1.75 and f([sage.CC(0, 1), 1, 1]) == 1j
+    assert pc.Polyhedron(sage.matrix(ZZ, 0, 2), []).ambient_dim() == 2
+    assert pc.QuotientGroup(sage.matrix(ZZ, [[4]]))(ZZ(2)).order() == 2
+    with pytest.raises(pc.InputError, match="not exact"):
+        pc.Polyhedron([[sage.RR(0.5)]], [1])
+
+
+def test_polynomials_and_symbolic_relations():
+    i, j = SR.var("i j")
+    P = pc.Polyhedron.from_constraints([i >= 0, j > i / 2, i + j == 9], [j, i])
+    assert P == pc.Polyhedron.from_constraints("i >= 0, j > i/2, i + j = 9", "j i")
+    a, b = sage.PolynomialRing(QQ, "i,j").gens()
+    assert P.sum(a**2 / 3 - b) == P.sum(i**2 / 3 - j) == P.sum("i^2/3 - j")
+    assert P.maximize(2 * a - b) == P.maximize(2 * i - j) == P.maximize([-1, 2])
+    assert pc.CountingFunction.from_constraints([i >= 0, i < j], j)(ZZ(7)) == 7
+    assert str(pc.Polyhedron([[1, 1]], [1]).generating_function()([i, i]).simplify()) == "2*i"
+    for bad in (i * j <= 1, i <= sage.RR(0.1), i <= SR(2).sqrt()):
+        with pytest.raises(pc.InputError):
+            pc.Polyhedron.from_constraints([bad])
+
+
+@pytest.mark.parametrize(
+    "Q",
+    [
+        sage.polytopes.cube(),
+        sage.polytopes.permutahedron(4),
+        sage.Polyhedron(vertices=[[QQ(1) / 2, 0], [7, QQ(5) / 3], [0, 4]]),
+        sage.Polyhedron(vertices=[[1, 2]], rays=[[1, 0]]),
+        sage.Polyhedron(vertices=[[0, 0], [0, 1]], lines=[[1, 1]]),
+        sage.Polyhedron(lines=[[1, 0], [0, 1]]),
+        sage.Polyhedron(ambient_dim=3),
+        sage.Polyhedron(vertices=[[]]),
+    ],
+)
+def test_polyhedra_round_trip(Q):
+    P = pc.Polyhedron.from_sage(Q)
+    assert P._sage_() == Q and (P.dim(), P.is_compact()) == (Q.dim(), Q.is_compact())
+    generators = {"vertices": Q.vertices_list(), "rays": Q.rays_list(), "lines": Q.lines_list()}
+    assert pc.Polyhedron(**generators, ambient_dim=Q.ambient_dim())._sage_() == Q
+    if Q.is_compact():
+        assert list(P.integral_points()) == sorted(map(tuple, Q.integral_points()))
+
+
+def test_results_convert():
+    f = pc.Polyhedron(vertices=[[-1, 0], [1, 0], [0, 1]]).generating_function()._sage_()
+    x, y = f.parent().gens()
+    assert f == 1 / x + 1 + x + y
+    assert pc.Polyhedron([[1, -1]], [1]).generating_function()._sage_() == x / (1 - x * y)
+    even, odd = pc.Polyhedron([[1, 2]], [1]).ehrhart_quasipolynomial()._sage_()
+    t = even.parent().gen()
+    assert (even, odd) == (t / 2 + 1, (t + 1) / 2)
+    assert pc.CountingFunction([[1, 0, 1], [0, 1, 1]]).chamber([1, 2]).quasipolynomial()._sage_()(3, 9) == 4
+    G = pc.QuotientGroup([[4, 0], [0, 6]])
+    assert G._sage_().invariants() == (2, 12) and G([1, 1])._sage_().order() == 12
+    assert str(sage.latex(G)) == G._latex_()
+
+
+def test_sage_is_loaded_only_when_asked_for():
+    program = (
+        "import sys, polycount as pc; P = pc.Polyhedron([[1, 2]], [4]); P.ehrhart_series();"
+        "print('sage' in sys.modules, P._sage_().n_vertices())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "False 2\n"
