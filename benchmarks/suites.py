@@ -133,9 +133,7 @@ def counts(bench):
         row(name, *cells)
     for label, column in zip(("default", "one thread", "first call"), zip(*ratios)):
         mean = statistics.geometric_mean(column)
-        print(
-            f"{label}: geometric mean {mean:.0f}, least {min(column):.0f}, on {len(column)} problems"
-        )
+        print(f"{label}: geometric mean {mean:.0f}, least {min(column):.0f}, of {len(column)}")
 
 
 def files(bench):

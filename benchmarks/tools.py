@@ -31,7 +31,7 @@ def polycount(task, problem, options):
     if task in ("chambers", "formulas", "series", "ehrhart"):
         import networkx  # noqa: F401
 
-        import polycount.interop.sympy_output  # noqa: F401
+        import polycount.interop.sympy_output
 
     def P():
         return pc.Polyhedron(**problem)

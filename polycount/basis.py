@@ -351,7 +351,9 @@ class Basis(Value):
         group = elements(diagonalise(self._inverse(), mu), mu, len(self._rows))
         turns = ([mpq(dot(g, v), mu) for v in vectors] for g in group)
         log_z = roots_of_unity.logarithms(z, "z", self._width)
-        return roots_of_unity.character_sum(turns, self._spread(self._solution(y)), self._edges(), log_z)
+        return roots_of_unity.character_sum(
+            turns, self._spread(self._solution(y)), self._edges(), log_z
+        )
 
     def residue_expansion(self, s: Any, z: Any, xhat: Any, q: Any) -> complex:
         """

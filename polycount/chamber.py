@@ -165,7 +165,8 @@ class Chamber(Value):
 
         EXAMPLES::
 
-            >>> pc.CountingFunction([[1, 0, 1], [0, 1, 1]]).chamber([2, 5]).quasipolynomial().to_sympy()
+            >>> chamber = pc.CountingFunction([[1, 0, 1], [0, 1, 1]]).chamber([2, 5])
+            >>> chamber.quasipolynomial().to_sympy()
             y0 + 1
         """
         formula = self._complex.formulas(weight).of_cell(self._cell)

@@ -97,7 +97,8 @@ class CountingFunction(Value):
 
     def _latex_(self) -> str:
         if self._joint is None:
-            return rf"y \mapsto \#\left\{{ x \in \mathbb{{N}}^{{{self._width}}} : {latex.matrix(self._matrix)} x = y \right\}}"
+            space, A = rf"\mathbb{{N}}^{{{self._width}}}", latex.matrix(self._matrix)
+            return rf"y \mapsto \#\left\{{ x \in {space} : {A} x = y \right\}}"
         names, count = self._joint.variables(), len(self._parameters)
         inequalities, equations = self._joint.data
         return rf"\#{latex.region(inequalities, equations, names, count)}"
@@ -214,8 +215,8 @@ class CountingFunction(Value):
             (Chamber with 4 bases, None)
         """
         y, complex = right_side(y, len(self._parameters)), self._complex()
-        cell = complex and complex.cell_at(y)
-        return cell and self._chamber_of(cell)
+        cell = complex.cell_at(y) if complex else None
+        return self._chamber_of(cell) if cell else None
 
     def _cells(self) -> Iterator[tuple[Cell, Any]]:
         complex = self._complex()
@@ -323,7 +324,7 @@ class CountingFunction(Value):
         """
         self._paper("expansion()")
         size = sum(math.prod(basis._box(reduced)) for basis in self.bases())
-        cure = "generating_function() is the same function, and method='barvinok' gives its coefficients"
+        cure = "use generating_function(), and method='barvinok' for its coefficients"
         check_terms(size, "the expansion", cure)
         xhat = self.regular_vector() if xhat is None else entries(xhat, "xhat")
         return self._as_H([basis._expansion_term(xhat, reduced) for basis in self.bases()])

@@ -36,7 +36,7 @@ METHODS = ("auto", "brion", "orders", "representatives", "expansion", "barvinok"
 
 
 def check_method(method: str) -> tuple[str, ...]:
-    """Return the arguments that pass a method on: none for the default, which overrides may lack."""
+    """Return the arguments that pass a method on; none by default, as overrides may take none."""
     if method not in METHODS:
         raise InputError(f"unknown method {brief(method)}; choose from {', '.join(METHODS)}")
     return () if method == "auto" else (method,)
@@ -226,7 +226,8 @@ class GeneratingFunction(Value):
         for ray in self._poles.real(self._terms):
             if sum(ray) <= 0:
                 raise InputError(
-                    f"there is no series by total degree: the ray {brief(ray)} has degree {brief(sum(ray))}"
+                    "there is no series by total degree: "
+                    f"the ray {brief(ray)} has degree {brief(sum(ray))}"
                 )
         return {
             exponents: plain(coefficient)
@@ -277,10 +278,10 @@ class GeneratingFunction(Value):
         return self * -1
 
     def __sub__(self, other: Any) -> GeneratingFunction:
-        return self + -other
+        return self.__add__(-other)
 
     def __rsub__(self, other: Any) -> GeneratingFunction:
-        return -self + other
+        return (-self).__add__(other)
 
     def to_sympy(self, symbols: Any = None) -> Any:
         """

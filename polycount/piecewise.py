@@ -36,7 +36,8 @@ class PiecewiseQuasiPolynomial(Value):
         return len(self._names), self._pieces
 
     def __repr__(self) -> str:
-        return f"Piecewise quasi-polynomial in {listed(self._names)} on {counted(len(self), 'chamber')}"
+        chambers = counted(len(self), "chamber")
+        return f"Piecewise quasi-polynomial in {listed(self._names)} on {chambers}"
 
     def _latex_(self) -> str:
         rows = (rf"{q._latex_()} & \text{{on }} {chamber._latex_()}" for chamber, q in self)
@@ -69,7 +70,8 @@ class PiecewiseQuasiPolynomial(Value):
 
         EXAMPLES::
 
-            >>> pc.CountingFunction.from_constraints("0 <= i <= j < n", ["n"]).piecewise().to_sympy()
+            >>> h = pc.CountingFunction.from_constraints("0 <= i <= j < n", ["n"])
+            >>> h.piecewise().to_sympy()
             Piecewise((n**2/2 + n/2, n - 1 >= 0), (0, True))
         """
         from polycount.interop import sympy_output

@@ -188,12 +188,12 @@ def test_names_stay_text_and_a_refusal_loses_nothing(tmp_path):
     assert read("ж,y\n1,2\n".encode("cp1251"), "a.csv", encoding="cp1251").variables() == ("ж",)
 
 
-PIECES = [
-    *"0 1 -1 9 , ; . / e E + - ( ) [ ] { } : \" ' = < > ~ * ^ # x x[1] é ² ٣ 1e400 1/0 null".split(),
-    *"linearity nonnegative begin end sparse transpose auto unit_matrix unit_vector symbolic".split(),
-    *"constraints polytope vertices cone grading signs total_degree amb_space variables sep=".split(),
-    *["\n", " ", "\t", "\0", "/*", "*/", "9" * 30, "9" * 5000],
-]
+WORDS = """
+    0 1 -1 9 , ; . / e E + - ( ) [ ] { } : " ' = < > ~ * ^ # x x[1] é ² ٣ 1e400 1/0 null
+    linearity nonnegative begin end sparse transpose auto unit_matrix unit_vector symbolic
+    constraints polytope vertices cone grading signs total_degree amb_space variables sep=
+"""
+PIECES = [*WORDS.split(), "\n", " ", "\t", "\0", "/*", "*/", "9" * 30, "9" * 5000]
 
 
 @pytest.mark.parametrize("seed", range(20))

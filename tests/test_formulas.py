@@ -235,3 +235,9 @@ def test_pictures_label_every_chamber_and_column(A):
 def test_pictures_show_every_lattice_point(A):
     P = pc.Polyhedron(A, [6, 8][: len(A)])
     assert len(P.plot().collections[-1].get_offsets()) == P.count()
+
+
+def test_pictures_refuse_axes_of_the_wrong_dimension():
+    flat = pc.Polyhedron(vertices=[[0, 0], [1, 2]]).plot()
+    with pytest.raises(pc.InputError, match="projection='3d'"):
+        pc.Polyhedron([[1, 1, 1]], [2]).plot(flat)

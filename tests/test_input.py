@@ -43,7 +43,7 @@ ROWS = [[1, 1, 1], [0, 1, 2]]
 )
 def test_matrices_of_any_library(convert):
     P = pc.Polyhedron(convert(ROWS), sympy.Matrix([4, 4]))
-    assert P == pc.Polyhedron(ROWS, numpy.array([4, 4])) and hash(P) == hash(
+    assert pc.Polyhedron(ROWS, numpy.array([4, 4])) == P and hash(P) == hash(
         pc.Polyhedron(ROWS, (4, 4))
     )
     assert type(P.count()) is int and {type(v) for x in P.vertices() for v in x} <= {int, F}
@@ -129,7 +129,7 @@ def test_bad_constraints_point_at_the_place(text, column, cause):
 def test_sympy_relations_and_variable_order():
     x, y = sympy.symbols("x y")
     P = pc.Polyhedron.from_constraints([sympy.And(x >= 0, y > x / 2), sympy.Eq(x + y, 9)], [y, x])
-    assert P.variables() == ("y", "x") and list(P.integral_points())[0] == (4, 5)
+    assert P.variables() == ("y", "x") and next(iter(P.integral_points())) == (4, 5)
     for bad in (x * y <= 1, x <= 0.5, sympy.Ne(x, 1), sympy.Or(x < 0, x > 1), x + 1, x == y):
         with pytest.raises(pc.InputError):
             pc.Polyhedron.from_constraints(bad)

@@ -106,7 +106,8 @@ def test_resuming_after_kill_9(tmp_path, compiled, caplog):
     path = tmp_path / "run"
     program = (
         "import polycount as pc; pc.counting.tasks.SAVE_INTERVAL = 0.05;"
-        f"pc.Polyhedron({margins(6, 6)}, [4] * 12).count(route='cones', workers=1, checkpoint={str(path)!r})"
+        f"pc.Polyhedron({margins(6, 6)}, [4] * 12)"
+        f".count(route='cones', workers=1, checkpoint={str(path)!r})"
     )
     with subprocess.Popen([sys.executable, "-c", program]) as process:
         wait_for(path.exists)
@@ -130,7 +131,7 @@ def test_ctrl_c_on_the_command_line(workers, tmp_path, backend):
         "--checkpoint",
         path,
     ]
-    restore = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
+    restore = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(
         command, stderr=subprocess.PIPE, text=True, preexec_fn=restore
     ) as process:

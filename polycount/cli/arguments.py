@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from polycount import __version__
+from polycount._measures import MEASURES
 from polycount.counting.planner import ROUTES
 from polycount.formats.files import FORMATS
 from polycount.generating_function import METHODS
-from polycount.polyhedron import MEASURES
 
 _SWITCH: dict[str, Any] = {"action": "store_true"}
 _FLAGS: dict[str, dict[str, Any]] = {

@@ -82,7 +82,7 @@ class Checkpoint:
         for name, state in states.items():
             self._states[name] = _encoded([list(state.tally.items()), state.pending, state.steps])
         content = {"format": FORMAT, "version": VERSION, "problem": self._problem}
-        content["jobs"] = self._states  # type: ignore[assignment]
+        content["jobs"] = self._states
         content["sha256"] = _digest(content)
         handle, scratch = tempfile.mkstemp(dir=self._path.parent, prefix=f".{self._path.name}.")
         try:

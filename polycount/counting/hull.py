@@ -66,7 +66,7 @@ def loose_inequalities(constraints: Constraints) -> list[bool] | None:
     """Tell which inequalities are not tight all over the polyhedron; ``None`` if it is empty."""
     system = constraints.solved()
     body = presolve(system and replace(system, images=system.rows))
-    return body and [any(image) for image in body.system.images]
+    return [any(image) for image in body.system.images] if body else None
 
 
 def interior(constraints: Constraints) -> Constraints:

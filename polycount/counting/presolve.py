@@ -178,7 +178,7 @@ def presolve(system: System | None, lattice_only: bool = False) -> Body | None:
 
 
 def bounded_shadow(system: System) -> System:
-    """Project along the span of the recession cone, which keeps whether there is a lattice point."""
+    """Project along the recession cone's span, which keeps whether there is a lattice point."""
     cone = presolve(
         System(
             system.dimension,

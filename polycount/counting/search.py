@@ -145,7 +145,7 @@ class ExactSearch:
         self._steps += 1
         level, constants = len(prefix), self._constants
         for value, column in zip(prefix, self._columns):
-            constants = [b + value * g for b, g in zip(constants, column)]
+            constants = tuple([b + value * g for b, g in zip(constants, column)])
         if level < len(self._radii) - 1:
             upper = self._largest(level, 1, constants)
             lower = None if upper is None else self._largest(level, -1, constants)

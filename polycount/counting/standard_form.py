@@ -12,7 +12,7 @@ from polycount.exact.numbers import Row, Rows, dot
 
 
 class StandardForm(NamedTuple):
-    """Independent rows A, their y, and the user's coordinates as rows ``[b, a]`` in its variables."""
+    """Independent rows A, their y, and the user's coordinates as rows ``[b, a]`` in x."""
 
     A: Rows
     y: Row

@@ -112,13 +112,13 @@ class Control:
         while not run.finished and (began := time.perf_counter()) < deadline:
             young = run.seconds < _ALONE
             if self.remote or (not young and self._width() > 1):
-                return self._share(run, deadline, shown)
+                self._share(run, deadline, shown)
+                return
             items = run.state.pending[: -_MOST_ITEMS - 1 : -1]
             budget = min(_ALONE if young else _LONGEST_TASK, deadline - began)
             run.record(items, run.job.run(items, budget))
             run.seconds += time.perf_counter() - began
             self.pulse(run if shown else None)
-        return None
 
     def pulse(self, run: Run | None = None) -> None:
         """Save, show progress and warn, if it is time to."""
@@ -168,7 +168,7 @@ class Control:
                     taken = {id(item) for items in flying.values() for item in items}
                     free = [item for item in reversed(run.state.pending) if id(item) not in taken]
                     hands = min(width - len(flying), len(free))
-                    # A task may leave a worker idle until it ends, so it is a small part of the run.
+                    # Other workers may idle until a task ends, so it is a small part of the run.
                     budget = max(shortest, min(run.seconds / 8, longest, deadline - last))
                     if len(free) < width - len(flying):
                         budget = shortest

@@ -130,12 +130,17 @@ def integer(value: Any, where: str) -> int:
     return exact
 
 
+def _shape(value: Any) -> Any:
+    """Return the shape of an array or a matrix of any library; a list has none."""
+    if hasattr(value, "ncols"):
+        return value.nrows(), value.ncols()
+    return getattr(value, "shape", ())
+
+
 def entries(value: Any, where: str, length: int | None = None) -> list[Any]:
     """Return the entries of a vector of any library, unconverted."""
     if type(value) not in (list, tuple):
-        if len(shape := getattr(value, "shape", ())) == 2 and 1 in shape:
-            value = [entry for row in _rows(value, where) for entry in row]
-        elif hasattr(value, "ncols") and 1 in (value.nrows(), value.ncols()):
+        if len(shape := _shape(value)) == 2 and 1 in shape:
             value = [entry for row in _rows(value, where) for entry in row]
         value = _listed(value, where, "numbers")
     if length is not None and len(value) != length:
@@ -185,9 +190,7 @@ def matrix(value: Any, where: str) -> tuple[Matrix, int | None]:
             )
     if rows:
         return rows, len(rows[0])
-    if hasattr(value, "ncols"):
-        return rows, int(value.ncols())
-    shape = getattr(value, "shape", ())
+    shape = _shape(value)
     return rows, int(shape[1]) if len(shape) == 2 else None
 
 

@@ -76,7 +76,8 @@ class Tableau:
             return None
         tight = [order[k] for k in pivots]
         index, scale = determinant([inequalities[i][1:] for i in tight]), int(denominator)
-        expressed: list[Row] = list(zip(*columns, constants))[1:]
+        expressed: list[Row] = list(zip(*columns, constants))
+        del expressed[0]
         others = sorted(set(range(count)).difference(pivots), key=order.__getitem__)
         rows = [expressed[k] for k in others] + expressed[count:]
         if scale != index:

@@ -85,7 +85,8 @@ def describe(given: Any, variables: Any = None, parameters: Sequence[str] = ()) 
         order = tuple(sorted(names.difference(parameters), key=_natural_key))
     order = variable_names([*parameters, *order], "the list of parameters and variables")
     check_size(len(found), len(order), "the constraints")
-    ieqs, eqns = [], []
+    ieqs: list[list[Any]] = []
+    eqns: list[list[Any]] = []
     for difference, relation in found:
         row = linear_row(difference, order)
         if relation == ">":

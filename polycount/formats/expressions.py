@@ -259,7 +259,7 @@ class Parser:
         token = self._accept("^")
         if not token:
             return base
-        exponent = self._atom() if self._token.text != "-" else {(): -1}
+        exponent: dict[Any, Any] = self._atom() if self._token.text != "-" else {(): -1}
         times = exponent.get((), 0)
         if degree(exponent) or times < 0 or times.denominator != 1 or times > 4 * MAX_DIGITS:
             raise self._error(

@@ -98,7 +98,7 @@ def read(source: str) -> Description:
     if inhomogeneous:
         return whole
     if "dehomogenization" in items:
-        height = items["dehomogenization"][0]
+        height: Any = items["dehomogenization"][0]
     elif gradings:
         height = gradings[0] if "nogradingdenom" in items else _reduced(gradings[0], whole)
     else:

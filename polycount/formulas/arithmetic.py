@@ -1,4 +1,4 @@
-"""The numbers in which a generating function is evaluated: exact rationals, or floats of any length."""
+"""The numbers in which a generating function is evaluated: rationals, or floats of any length."""
 
 from __future__ import annotations
 

@@ -36,7 +36,7 @@ _Part = tuple[Tables, list[Staircase]]
 
 
 class ChamberFormulas:
-    """Formulas for one family and one weight. A basis lies in many chambers, so its part is kept."""
+    """Formulas for one family and one weight. A basis is in many chambers: its part is kept."""
 
     def __init__(self, family: Family, weight: Polynomial | None = None) -> None:
         family.require_polytopes()

@@ -209,7 +209,7 @@ class Fan:
         return basis[:k] + basis[k + 1 :]
 
     def cells(self) -> Iterator[tuple[Cell, Sequence[tuple[Vector, int]]]]:
-        """Yield all chambers, each with its inner walls and the positions of the chambers beyond."""
+        """Yield all chambers, each with its inner walls and the numbers of the chambers beyond."""
         first = self.first_cell()
         positions, queue = {first.bits: 0}, deque([first])
         while queue:

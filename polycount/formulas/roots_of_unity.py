@@ -38,7 +38,10 @@ def _reciprocal(factors: Iterable[complex]) -> complex:
 
 
 def character_sum(
-    characters: Iterable[Sequence[Rational]], apex: Row, edges: Sequence[Row], log_z: Sequence[complex]
+    characters: Iterable[Sequence[Rational]],
+    apex: Row,
+    edges: Sequence[Row],
+    log_z: Sequence[complex],
 ) -> complex:
     """Return the mean over characters, given as turns ``(g.A_k for each edge, g.y)``."""
     log_beta = [dot(map(float, edge), log_z) for edge in edges]
@@ -51,7 +54,12 @@ def character_sum(
 
 
 def residue_sum(
-    indices: Row, signs: Row, edges: Sequence[Row], q: int, log_z: Sequence[complex], log_t: Sequence[complex]
+    indices: Row,
+    signs: Row,
+    edges: Sequence[Row],
+    q: int,
+    log_z: Sequence[complex],
+    log_t: Sequence[complex],
 ) -> complex:
     """Return one basis's part of (1.4); ``log_t`` belongs to ``t_k = z_k s^A_k``."""
     check_terms(q ** len(indices), "the expansion with roots of unity", "use expansion()")
@@ -62,4 +70,4 @@ def residue_sum(
         turns = (dot(g, (edge[j] for j in indices)) for edge in edges)
         above = math.prod(root for root, sign in zip(roots, signs) if sign < 0)
         total += above * _reciprocal([*roots, *map(_turned, log_beta, turns)])
-    return total / q ** len(indices)
+    return total / math.pow(q, len(indices))

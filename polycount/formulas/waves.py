@@ -172,7 +172,7 @@ class Piece(NamedTuple):
 
 
 class Stair(NamedTuple):
-    """One piece of a split cone, for one probe: tables of polynomials in the probe at its corner."""
+    """One piece of a split cone: tables of polynomials in one probe's value at its corner."""
 
     thresholds: tuple[Form, ...]
     slopes: Form

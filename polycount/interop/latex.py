@@ -17,7 +17,7 @@ def number(value: Rational) -> str:
         digits if len(digits) <= _MOST_DIGITS else rf"{digits[:10]}\ldots{digits[-5:]}"
         for digits in (text(abs(value.numerator)), text(value.denominator))
     )
-    return "-" * (value < 0) + (top if bottom == "1" else rf"\frac{{{top}}}{{{bottom}}}")
+    return ("-" if value < 0 else "") + (top if bottom == "1" else rf"\frac{{{top}}}{{{bottom}}}")
 
 
 def name(label: str) -> str:

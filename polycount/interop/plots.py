@@ -32,9 +32,12 @@ _INK, _ACCENT = "#22303c", "#b5372a"
 
 
 def _axes(ax: Any, dimension: int) -> Any:
-    return ax or pyplot.figure(figsize=(6, 5.5)).add_subplot(
-        projection="3d" if dimension == 3 else None
-    )
+    projection = "3d" if dimension == 3 else None
+    if ax is None:
+        return pyplot.figure(figsize=(6, 5.5)).add_subplot(projection=projection)
+    if hasattr(ax, "zaxis") != (dimension == 3):
+        raise InputError(f"this picture needs axes made with projection={projection!r}")
+    return ax
 
 
 def _label_axes(ax: Any, names: Sequence[str]) -> None:
@@ -184,7 +187,8 @@ def chambers(fan: Fan, columns: Rows, names: Sequence[str], ax: Any) -> Any:
     else:  # No plane meets every ray.
         ax, polygons = _axes(ax, 3), []
         tips = [any(column) and _unit(column) for column in columns]
-    centres = list(map(_mean, polygons)) or [_on_sphere(ax, cell, vector) for cell in cells]
+    centres: list[_Point] = list(map(_mean, polygons))
+    centres = centres or [_on_sphere(ax, cell, vector) for cell in cells]
     for number, polygon in enumerate(polygons):
         colour = colormaps["Pastel1"](number % 8)
         ax.fill(*zip(*polygon), facecolor=colour, edgecolor=_INK, linewidth=0.8)
@@ -204,8 +208,16 @@ def chambers(fan: Fan, columns: Rows, names: Sequence[str], ax: Any) -> Any:
     for k, (column, tip) in enumerate(zip(columns, tips)):
         if any(column):
             labels[tuple(round(float(v), 9) for v in tip)].append(f"A_{{{k}}}")
+    middle = _mean(centres)
     for tip, label in labels.items():
         ax.scatter(*tip, color=_INK, s=20, zorder=3)
-        ax.text(*tip, f" ${', '.join(label)}$", size=12, va="bottom")
+        outwards = [a - b for a, b in zip(tip, middle)]
+        ax.text(
+            *tip,
+            f" ${', '.join(label)}$ ",
+            size=12,
+            ha="left" if outwards[0] >= 0 else "right",
+            va="bottom" if outwards[1] >= 0 else "top",
+        )
     ax.set_aspect("equal")
     return ax

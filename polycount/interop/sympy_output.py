@@ -1,4 +1,4 @@
-"""Results as SymPy expressions. Numbers pass through ``int``, or SymPy would make floats of them."""
+"""Results as SymPy expressions. Numbers pass through ``int``, or SymPy would make them floats."""
 
 from __future__ import annotations
 

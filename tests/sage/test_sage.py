@@ -16,7 +16,7 @@ ZZ, QQ = sage.ZZ, sage.QQ
 def test_numbers_matrices_and_vectors():
     A = sage.matrix(QQ, [[1, 1, 1], [0, QQ(1) / 2, 1]])
     P = pc.Polyhedron(A, sage.vector(ZZ, [4, 2]))
-    assert P == pc.Polyhedron([[1, 1, 1], [0, Fraction(1, 2), 1]], [4, 2])
+    assert pc.Polyhedron([[1, 1, 1], [0, Fraction(1, 2), 1]], [4, 2]) == P
     assert hash(P) == hash(pc.Polyhedron([[1, 1, 1], [0, "1/2", 1]], [4, 2]))
     assert P.dilation(QQ(3) / 2).count(workers=ZZ(1)) == 4
     assert P.sample(ZZ(3), seed=ZZ(1)) == P.sample(3, seed=1)
@@ -35,7 +35,7 @@ def test_numbers_matrices_and_vectors():
 def test_polynomials_and_symbolic_relations():
     i, j = SR.var("i j")
     P = pc.Polyhedron.from_constraints([i >= 0, j > i / 2, i + j == 9], [j, i])
-    assert P == pc.Polyhedron.from_constraints("i >= 0, j > i/2, i + j = 9", "j i")
+    assert pc.Polyhedron.from_constraints("i >= 0, j > i/2, i + j = 9", "j i") == P
     a, b = sage.PolynomialRing(QQ, "i,j").gens()
     assert P.sum(a**2 / 3 - b) == P.sum(i**2 / 3 - j) == P.sum("i^2/3 - j")
     assert P.maximize(2 * a - b) == P.maximize(2 * i - j) == P.maximize([-1, 2])
@@ -76,7 +76,10 @@ def test_results_convert():
     even, odd = pc.Polyhedron([[1, 2]], [1]).ehrhart_quasipolynomial()._sage_()
     t = even.parent().gen()
     assert (even, odd) == (t / 2 + 1, (t + 1) / 2)
-    assert pc.CountingFunction([[1, 0, 1], [0, 1, 1]]).chamber([1, 2]).quasipolynomial()._sage_()(3, 9) == 4
+    assert (
+        pc.CountingFunction([[1, 0, 1], [0, 1, 1]]).chamber([1, 2]).quasipolynomial()._sage_()(3, 9)
+        == 4
+    )
     G = pc.QuotientGroup([[4, 0], [0, 6]])
     assert G._sage_().invariants() == (2, 12) and G([1, 1])._sage_().order() == 12
     assert str(sage.latex(G)) == G._latex_()
