@@ -84,7 +84,8 @@ class QuasiPolynomial(Value):
 
         EXAMPLES::
 
-            >>> q = pc.CountingFunction([[1, 1, 1, 1], [0, 1, 2, 3]]).chamber([4, 5]).quasipolynomial()
+            >>> h = pc.CountingFunction([[1, 1, 1, 1], [0, 1, 2, 3]])
+            >>> q = h.chamber([4, 5]).quasipolynomial()
             >>> q([4, 5])
             4
         """

@@ -1,3 +1,4 @@
+import functools
 import io
 import json
 import logging
@@ -131,7 +132,7 @@ def test_ctrl_c_on_the_command_line(workers, tmp_path, backend):
         "--checkpoint",
         path,
     ]
-    restore = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)
+    restore = functools.partial(signal.signal, signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(
         command, stderr=subprocess.PIPE, text=True, preexec_fn=restore
     ) as process:
