@@ -4,6 +4,7 @@ import contextlib
 import json
 import math
 import os
+import re
 import signal
 import statistics
 import subprocess
@@ -32,20 +33,18 @@ class Timing(NamedTuple):
     seconds: float
     first: float
     megabytes: int
+    why_none: str = ""
+
+    def __str__(self):
+        return self.why_none or show(self.seconds)
 
 
 def show(seconds):
-    return (
-        "-"
-        if seconds == math.inf
-        else f"{seconds * 1000:.1f} ms"
-        if seconds < 1
-        else f"{seconds:.2f} s"
-    )
+    return f"{seconds * 1000:.1f} ms" if seconds < 1 else f"{seconds:.2f} s"
 
 
 def row(name, *cells):
-    print(f"{name:40}" + "".join(f"{cell:>12}" for cell in cells), flush=True)
+    print(f"{name:40}" + "".join(f"{cell!s:>12}" for cell in cells), flush=True)
 
 
 class Bench:
@@ -78,16 +77,19 @@ class Bench:
                 output, errors = child.communicate(
                     json.dumps([tool, task, problem, options]), timeout
                 )
-                if child.returncode == 0:
-                    return Timing(*json.loads(output.splitlines()[-1]))
-                if tool == "polycount":
-                    self.faults.append(errors)
-            except subprocess.TimeoutExpired:
-                pass
+            except subprocess.TimeoutExpired as late:
+                output, errors = (late.stdout or b"").decode(), None
             finally:
                 with contextlib.suppress(ProcessLookupError):
                     os.killpg(child.pid, signal.SIGKILL)  # The group that was started above.
-        return Timing(None, math.inf, math.inf, 0)
+        if errors is not None and child.returncode:
+            if tool == "polycount":
+                self.faults.append(errors)
+            return Timing(None, math.inf, math.inf, 0, "failed")
+        reports = re.findall(r"^figures: (.*)\n", output, re.M)
+        if reports:
+            return Timing(*json.loads(reports[-1]))
+        return Timing(None, math.inf, math.inf, 0, f"over {timeout:.0f} s")
 
     def agree(self, name, ours, *others):
         """Compare polycount's answer with all others that are known."""
@@ -99,13 +101,8 @@ class Bench:
     def versus(self, name, peer, task, problem, **options):
         ours, theirs = (self.time(tool, task, problem, **options) for tool in ("polycount", peer))
         self.agree(name, ours.answer, theirs.answer)
-        row(
-            name,
-            show(ours.seconds),
-            peer,
-            show(theirs.seconds),
-            f"{theirs.seconds / ours.seconds:.1f}",
-        )
+        ratio = "-" if theirs.answer is None else f"{theirs.seconds / ours.seconds:.1f}"
+        row(name, ours, peer, theirs, ratio)
 
 
 def problem_of(entry):
@@ -154,14 +151,14 @@ def files(bench):
     for name, problem in bench.chosen(entries):
         ours = bench.time("polycount", "count", problem)
         # A peer that needs far longer than we do need not finish.
-        patience = min(bench.timeout, 2 + 3 * ours.seconds)
+        patience = min(bench.timeout, 3 + 3 * ours.seconds)
         peers = [
             bench.time(peer, "count", problem, patience)
             for peer in ("normaliz", "barvinok", "latte")
         ]
         bench.agree(name, ours.answer, *(peer.answer for peer in peers))
-        margins.append(ours.seconds - min(patience, *(peer.seconds for peer in peers)))
-        row(name, *(show(t.seconds) for t in (ours, *peers)), f"{margins[-1] * 1000:+.1f} ms")
+        margins.append(ours.seconds - min(peer.seconds for peer in peers))
+        row(name, ours, *peers, f"{margins[-1] * 1000:+.1f} ms" if margins[-1] > -math.inf else "-")
     print(f"largest margin: {max(margins, default=0) * 1000:+.1f} ms on {len(margins)} problems")
 
 
@@ -249,7 +246,7 @@ def hard(bench):
     for entry in _published(bench, "hard"):
         timing = bench.time("polycount", entry["kind"], problem_of(entry))
         bench.agree(entry["name"], timing.answer, entry["value"])
-        row(entry["name"], show(timing.seconds), timing.megabytes, f"{timing.seconds / unit:.2f}")
+        row(entry["name"], timing, timing.megabytes, f"{timing.seconds / unit:.2f}")
 
 
 def records(bench):
@@ -261,9 +258,11 @@ def records(bench):
             bench.agree(entry["name"], timing.answer, entry["value"])
             row(entry["name"], show(timing.seconds))
         elif entry["kind"] == "chambers":
-            row(entry["name"], "-")
+            row(entry["name"], timing)
         else:
-            row(entry["name"], "-", *_estimate(pc.Polyhedron(**problem_of(entry)), entry["kind"]))
+            row(
+                entry["name"], timing, *_estimate(pc.Polyhedron(**problem_of(entry)), entry["kind"])
+            )
 
 
 def _estimate(polyhedron, kind):

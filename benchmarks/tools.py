@@ -142,6 +142,15 @@ def sage(task, problem, options):
     return lambda: len(Polyhedron(**given).integral_points())
 
 
+def report(answer, times):
+    """Print the figures so far; if the time runs out, the last report stands."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak >> (20 if sys.platform == "darwin" else 10)
+    answer = list(map(str, answer)) if isinstance(answer, list) else str(answer)
+    figures = [answer, statistics.median(times), times[0], megabytes]
+    print(f"\nfigures: {json.dumps(figures)}", flush=True)
+
+
 def main():
     getattr(sys, "set_int_max_str_digits", int)(0)
     tool, task, problem, options = json.load(sys.stdin)
@@ -153,11 +162,7 @@ def main():
             start = time.perf_counter()
             answer = compute()
             times.append(time.perf_counter() - start)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (
-        20 if sys.platform == "darwin" else 10
-    )
-    answer = list(map(str, answer)) if isinstance(answer, list) else str(answer)
-    print("\n" + json.dumps([answer, statistics.median(times), times[0], megabytes]))
+            report(answer, times)
 
 
 if __name__ == "__main__":

@@ -61,7 +61,7 @@ class Measures(Region):
         with self._control(
             ["count", int(bool(interior))], **options, checkpoint=checkpoint
         ) as control:
-            return planner.count(rows, control, route)
+            return planner.count(rows, control, route, self._description.corners())
 
     def integral_points_count(self, *arguments: Any, **options: Any) -> int:
         """

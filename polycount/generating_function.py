@@ -23,6 +23,7 @@ from polycount.exact.numbers import (
     exact_or_none,
     integer,
     integer_vector,
+    is_sequence,
     plain,
     rational,
 )
@@ -177,10 +178,7 @@ class GeneratingFunction(Value):
             raise InputError("give z as one sequence" if len(self._sizes) == 1 else "give s and z")
         z = []
         for letter, given, size in zip("sz"[-len(sizes) :], arguments, sizes):
-            bare = size == 1 and (isinstance(given, str) or not hasattr(given, "__len__"))
-            z += entries(
-                [given] if bare and not hasattr(given, "__next__") else given, letter, size
-            )
+            z += entries([given] if size == 1 and not is_sequence(given) else given, letter, size)
         return z
 
     def __call__(self, *z: Any) -> Any:

@@ -1,3 +1,4 @@
+import itertools
 import logging
 import math
 import random
@@ -182,6 +183,24 @@ def test_the_planner_takes_the_cheap_route_and_logs_it(caplog, compiled):
     expected = math.prod(math.comb(2 * k, k) // (k + 1) for k in range(1, 10))
     assert pc.Polyhedron(roots_a(9), [k * (k + 1) // 2 for k in range(1, 10)]).count() == expected
     assert caplog.messages == ["route: dynamic"]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_hulls_with_many_facets(seed, backend):
+    rng = random.Random(seed)
+    d, flat, radius = 5, seed % 3, Fraction(rng.randint(1, 7), 3)
+    centre = [Fraction(rng.randint(0, 3), 4) * (seed % 2) for _ in range(d)]
+    corners = [
+        [c + s * radius * (j == k) for j, c in enumerate(centre)] + [3] * flat
+        for k in range(d)
+        for s in (1, -1)
+    ]
+    change = unimodular(rng, d + flat, rng.choice([3, 70]))
+    P = pc.Polyhedron(vertices=times(corners, change))
+    box = itertools.product(range(-2, 4), repeat=d)
+    distances = [sum(abs(v - c) for v, c in zip(x, centre)) for x in box]
+    assert P.count() == sum(distance <= radius for distance in distances)
+    assert P.count(interior=True) == sum(distance < radius for distance in distances)
 
 
 @pytest.mark.parametrize("seed", range(40))

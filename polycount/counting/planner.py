@@ -16,10 +16,11 @@ from typing import NamedTuple
 
 from polycount.counting.presolve import Body, bounded_shadow, presolve
 from polycount.counting.routes import Cones, Dynamic, Enumeration, Rays, Route
+from polycount.counting.search import Search
 from polycount.counting.system import Constraints, System
 from polycount.counting.tasks import Control
 from polycount.errors import InputError, LimitError
-from polycount.exact.numbers import brief
+from polycount.exact.numbers import Matrix, brief
 
 logger = logging.getLogger("polycount")
 
@@ -28,6 +29,7 @@ ROUTES = ("auto", "cones", "rays", "enumeration", "dynamic")
 _FIRST_ROUND = 0.002
 _ESTIMATES_PAY = 0.25
 _LEAST_SHARE = 1 / 64
+_PRESOLVE_SECONDS = 1e-6  # For each entry of the tableau, and each dimension.
 
 
 class _Entry(NamedTuple):
@@ -66,8 +68,18 @@ def count_system(system: System) -> int:
         return count_polytope(polytope_of(replace(system, images=())), control)
 
 
-def count(constraints: Constraints, control: Control, route: str = "auto") -> int:
-    """Return the number of lattice points."""
+def count(
+    constraints: Constraints, control: Control, route: str = "auto", corners: Matrix = ()
+) -> int:
+    """Return the number of lattice points; ``corners`` span the polytope, if they are known."""
+    facets, d = len(constraints.inequalities), constraints.variables
+    if route == "auto" and corners and facets > 2 * len(corners):
+        # So many facets make the presolve slow, and a search may be over before it would be.
+        run = control.start(Search.around(constraints, corners))
+        control.advance(run, _PRESOLVE_SECONDS * facets * d * d)
+        if run.finished:
+            logger.info("route: enumeration")
+            return run.state.tally[1, 0][0]
     return count_polytope(polytope_of(constraints.solved()), control, route, constraints)
 
 

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 from polycount import kernel
 from polycount.counting.jobs import Item, Outcome
 from polycount.counting.presolve import Body
-from polycount.counting.system import System
+from polycount.counting.system import Constraints, System
 from polycount.exact import lattice
-from polycount.exact.numbers import Row, Rows, Vector, dot, negated
+from polycount.exact.numbers import Matrix, Row, Rows, Vector, common_denominator, dot, negated
 from polycount.exact.tableau import Tableau
 
 # The kernel's sums are proven not to overflow below these.
@@ -52,6 +52,22 @@ class Search:
         radii = [int(high - middle) + 2 for middle, (_, high) in zip(centre, ranges)]
         shift = [[c, *unit] for c, unit in zip(centre, lattice.identity(body.dimension))]
         return cls(body.system.substituted(shift, body.dimension), radii)
+
+    @classmethod
+    def around(cls, constraints: Constraints, points: Matrix) -> Search:
+        """Search the convex hull of points, given its facets, without any linear programming."""
+        d, scale = constraints.variables, common_denominator(chain(*points))
+        columns = [[int(v * scale) for v in column] for column in zip(*points)]
+        # Thin directions come first. The unit vectors keep the rows independent when it is flat.
+        offsets = [[(v - column[0]) << 8 for v in column] for column in columns]
+        forms = lattice.lll_transform([a + b for a, b in zip(offsets, lattice.identity(d))])
+        ends = [(min(row), max(row)) for row in lattice.product(forms, columns, len(points))]
+        centre = [(low + high) // (2 * scale) for low, high in ends]
+        radii = [high // scale - middle + 1 for middle, (_, high) in zip(centre, ends)]
+        old = [[dot(row, centre), *row] for row in lattice.scaled_inverse(forms)[1]]
+        equations = constraints.equations
+        rows = [*constraints.inequalities, *equations, *map(negated, equations)]
+        return cls(System(d, rows).substituted(old, d), radii)
 
     def identity(self) -> Any:
         """Return everything that the meaning of an item or a tally depends on."""

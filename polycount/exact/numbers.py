@@ -130,6 +130,13 @@ def integer(value: Any, where: str) -> int:
     return exact
 
 
+def is_sequence(value: Any) -> bool:
+    """Return whether a value holds entries. Text and Sage's polynomials have a length, but none."""
+    if isinstance(value, str) or hasattr(value, "exponents"):
+        return False
+    return any(hasattr(value, name) for name in ("__len__", "__next__", "ncols"))
+
+
 def _shape(value: Any) -> Any:
     """Return the shape of an array or a matrix of any library; a list has none."""
     if hasattr(value, "ncols"):

@@ -15,6 +15,7 @@ from polycount.exact.numbers import (
     cleared,
     exact_or_none,
     integer_vector,
+    is_sequence,
     rational,
     text,
     vector,
@@ -120,7 +121,7 @@ def polynomial(weight: Any, names: Sequence[str]) -> dict[Vector, Rational]:
 
 def linear_form(form: Any, names: Sequence[str]) -> list[Rational]:
     """Return an objective as ``[b, a]``, from its coefficients or from an expression."""
-    if not isinstance(form, str) and (hasattr(form, "__len__") or not hasattr(form, "subs")):
+    if is_sequence(form) or not (isinstance(form, str) or hasattr(form, "subs")):
         return [0, *vector(form, "c", len(names))]
     found = _expression(form, names)
     if degree(found) > 1:

@@ -16,6 +16,7 @@ from polycount.exact.numbers import (
     cleared,
     entries,
     integer,
+    is_sequence,
     matrix,
     rational,
     vector,
@@ -32,7 +33,7 @@ def variable_names(names: Any, where: str, count: int | None = None) -> tuple[st
     """Return distinct names from text, SymPy symbols or Sage variables."""
     if isinstance(names, str):
         names = names.replace(",", " ").split()
-    elif not hasattr(names, "__len__") and not hasattr(names, "__next__"):
+    elif not is_sequence(names):
         names = [names]
     listed = entries(names, where, count)
     for name in listed:
@@ -111,6 +112,11 @@ class Description:
         inequalities, equations = (list(map(cleared, rows)) for rows in self.data)
         return Constraints(self.dimension, inequalities, equations)
 
+    def corners(self) -> Matrix:
+        """Return the points of a polytope that was given as their hull; else none."""
+        points: Matrix = self.data[0]
+        return points if self.kind == "hull" and not any(self.data[1:]) else ()
+
     def dilated(self, factor: Rational) -> Description:
         """Return the dilate by a positive factor."""
 
@@ -129,5 +135,4 @@ class Description:
 
 def right_side(y: Any, rows: int) -> tuple[Rational, ...]:
     """Return y as a vector; with one row a bare number will do."""
-    bare = isinstance(y, str) or not (hasattr(y, "__len__") or hasattr(y, "__next__"))
-    return vector([y] if bare and rows == 1 and not hasattr(y, "ncols") else y, "y", rows)
+    return vector([y] if rows == 1 and not is_sequence(y) else y, "y", rows)

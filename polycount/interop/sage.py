@@ -89,7 +89,5 @@ def fraction(
 
 
 def group(invariants: Sequence[int]) -> Any:
-    """Return an additive abelian group."""
-    return _sage("groups.additive_abelian.additive_abelian_group", "AdditiveAbelianGroup")(
-        list(invariants)
-    )
+    """Return a product of cyclic groups. Sage's additive type would need PARI even to print."""
+    return _sage("groups.abelian_gps.abelian_group", "AbelianGroup")(list(invariants))

@@ -18,6 +18,7 @@ from polycount.exact.numbers import (
     common_denominator,
     entries,
     exact_or_none,
+    is_sequence,
     rational,
 )
 from polycount.formulas.family import Parameters
@@ -34,9 +35,19 @@ def convert(value: Any) -> Any:
     """Return a number or a symbolic value of any library; text is only ever a number."""
     if isinstance(value, str) or (exact := exact_or_none(value)) is not None:
         return number(rational(value, "z") if isinstance(value, str) else exact)
+    if hasattr(value, "exponents"):  # Sage's polynomials, and their quotients, do not convert.
+        names = [sympy.Symbol(name) for name in value.parent().variable_names()]
+        return sympy.Add(
+            *(
+                convert(c) * monomial(list(map(int, e if is_sequence(e) else [e])), names)
+                for e, c in zip(value.exponents(), value.coefficients())
+            )
+        )
+    if type(value).__name__.startswith("FractionFieldElement"):
+        return convert(value.numerator()) / convert(value.denominator())
     try:
         converted = sympy.sympify(value, strict=True)
-    except sympy.SympifyError:
+    except (sympy.SympifyError, TypeError):
         converted = None
     if not isinstance(converted, sympy.Expr):
         raise InputError(f"{brief(value)} is neither a number nor a symbolic expression")
@@ -47,7 +58,7 @@ def symbols(given: Any, default: Sequence[str]) -> list[Any]:
     """Return symbols from names, from symbols, or by default."""
     if isinstance(given, str):
         given = given.replace(",", " ").split()
-    elif given is not None and not hasattr(given, "__len__"):
+    elif given is not None and not is_sequence(given):
         given = [given]
     listed = default if given is None else entries(given, "symbols", len(default))
     return [sympy.Symbol(s) if isinstance(s, str) else convert(s) for s in listed]

@@ -40,6 +40,10 @@ def test_polynomials_and_symbolic_relations():
     assert P.sum(a**2 / 3 - b) == P.sum(i**2 / 3 - j) == P.sum("i^2/3 - j")
     assert P.maximize(2 * a - b) == P.maximize(2 * i - j) == P.maximize([-1, 2])
     assert pc.CountingFunction.from_constraints([i >= 0, i < j], j)(ZZ(7)) == 7
+    assert pc.CountingFunction.from_constraints("0 <= i < j", b)(ZZ(7)) == 7
+    square, u = pc.Polyhedron([[2]], [4]).generating_function(), QQ["u"].gen()
+    for z, expected in ((a, "i**2"), (u / 2, "u**2/4"), (a / b, "i**2/j**2"), (1 / u, "u**(-2)")):
+        assert str(square(z)) == expected
     assert str(pc.Polyhedron([[1, 1]], [1]).generating_function()([i, i]).simplify()) == "2*i"
     for bad in (i * j <= 1, i <= sage.RR(0.1), i <= SR(2).sqrt()):
         with pytest.raises(pc.InputError):
@@ -82,6 +86,7 @@ def test_results_convert():
     )
     G = pc.QuotientGroup([[4, 0], [0, 6]])
     assert G._sage_().invariants() == (2, 12) and G([1, 1])._sage_().order() == 12
+    assert pc.QuotientGroup([[1]])._sage_().order() == 1
     assert str(sage.latex(G)) == G._latex_()
 
 
