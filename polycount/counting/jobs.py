@@ -13,6 +13,8 @@ Key: TypeAlias = tuple[int, int]
 Tally: TypeAlias = dict[Key, list[int]]
 """Partial sums, which add entry by entry."""
 
+MOST_ITEMS = 512  # In one task.
+
 
 class Outcome(NamedTuple):
     """What a task summed, the items that it left, and how many nodes it visited."""

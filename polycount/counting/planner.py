@@ -149,7 +149,8 @@ def _entries(body: Body, control: Control) -> list[_Entry]:
 def _race(entries: list[_Entry]) -> tuple[Route, int]:
     made: dict[int, Route | None] = {}
     tried: list[Route] = []
-    seconds = _FIRST_ROUND
+    # Rounds would only interrupt the first route before it has a rival.
+    seconds = max(_FIRST_ROUND, sorted(entry.wait for entry in entries)[1] / 2)
     while True:
         costs = {}
         if seconds >= _ESTIMATES_PAY and len(tried) > 1:

@@ -7,13 +7,14 @@ import math
 import os
 import time
 from collections.abc import Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from types import TracebackType
 from typing import Any
 
 from polycount import kernel
 from polycount.counting.checkpoint import Checkpoint
-from polycount.counting.jobs import Item, Job, Outcome, Run, State, Tally
+from polycount.counting.crew import LONGEST_TASK, Crew
+from polycount.counting.jobs import MOST_ITEMS, Item, Job, Outcome, Run, State, Tally
 from polycount.counting.progress import Bar, someone_is_watching
 from polycount.errors import InputError
 from polycount.exact.numbers import brief, integer
@@ -23,9 +24,8 @@ logger = logging.getLogger("polycount")
 # All in seconds.
 SAVE_INTERVAL = 2.0
 PATIENCE = 1.0  # Before a progress bar, or the warning about the slow path.
-_ALONE = 0.002  # Before threads pay for starting.
-_LONGEST_TASK, _LONGEST_REMOTE_TASK = 0.1, 0.4
-_MOST_ITEMS = 512
+_ALONE = 0.008  # Before threads pay for starting.
+_SHORTEST_REMOTE_TASK, _LONGEST_REMOTE_TASK = 0.02, 0.4
 
 
 def _cores() -> int:
@@ -111,14 +111,18 @@ class Control:
         deadline = time.perf_counter() + seconds
         while not run.finished and (began := time.perf_counter()) < deadline:
             young = run.seconds < _ALONE
-            if self.remote or (not young and self._width() > 1):
-                self._share(run, deadline, shown)
-                return
-            items = run.state.pending[: -_MOST_ITEMS - 1 : -1]
-            budget = min(_ALONE if young else _LONGEST_TASK, deadline - began)
+            if self.remote:
+                return self._send(run, deadline, shown)
+            if not young and (width := self._width()) > 1:
+                self._threads = self._threads or ThreadPoolExecutor(width - 1, "polycount")
+                crew = Crew(run, width, deadline)
+                return crew.work(self._threads, lambda: self.pulse(run if shown else None))
+            items = run.state.pending[: -MOST_ITEMS - 1 : -1]
+            budget = min(_ALONE if young else LONGEST_TASK, deadline - began)
             run.record(items, run.job.run(items, budget))
             run.seconds += time.perf_counter() - began
             self.pulse(run if shown else None)
+        return None
 
     def pulse(self, run: Run | None = None) -> None:
         """Save, show progress and warn, if it is time to."""
@@ -149,15 +153,10 @@ class Control:
             return int(getattr(self._executor, "_max_workers", 0)) or _cores()
         return _cores() if kernel.kernel_available() else 1
 
-    def _pool(self) -> Executor:
-        if not self.remote and not self._threads:
-            self._threads = ThreadPoolExecutor(self._width(), "polycount")
-        pool: Executor = self._threads or self._executor
-        return pool
-
-    def _share(self, run: Run, deadline: float, shown: bool) -> None:
+    def _send(self, run: Run, deadline: float, shown: bool) -> None:
+        """Keep the user's executor supplied with tasks."""
         flying: dict[Future[Outcome], list[Item]] = {}
-        longest, shortest = (_LONGEST_REMOTE_TASK, 0.02) if self.remote else (_LONGEST_TASK, 0.001)
+        longest, shortest = _LONGEST_REMOTE_TASK, _SHORTEST_REMOTE_TASK
         last = measured = time.perf_counter()
         width, handed_out = self._width(), False
         try:
@@ -175,8 +174,8 @@ class Control:
                     # Busy workers come back soon, and must find something left.
                     shares = min(width, len(free))
                     for hand in range(hands):
-                        items = free[hand : _MOST_ITEMS * shares : shares]
-                        flying[self._pool().submit(_run_task, run.job, items, budget)] = items
+                        items = free[hand : MOST_ITEMS * shares : shares]
+                        flying[self._executor.submit(_run_task, run.job, items, budget)] = items
                     handed_out = True
                 if not flying:
                     return
