@@ -123,12 +123,11 @@ def few_points():
 
 
 def published():
-    """Hard problems with known answers: OEIS A119668, A119670, A037302, A003046 and A008608."""
+    """Hard problems with known answers: OEIS A119668, A037302, A003046 and A008608."""
     catalans = math.prod(math.comb(2 * k, k) // (k + 1) for k in range(1, 11))
     triangular = [k * (k + 1) // 2 for k in range(1, 11)]
     entries = [
         ("kostant-A6-chambers", "chambers", {"A": roots("A", 6)}, 44288),
-        ("kostant-D5-chambers", "chambers", {"A": roots("D", 5)}, 12926),
         ("birkhoff-6-volume", "volume", birkhoff(6), 14666561365176),
         ("chan-robbins-yuen-A10", "count", {"A": roots("A", 10), "y": triangular}, catalans),
         ("tesler-10", "count", {"A": roots("A", 10), "y": list(range(1, 11))}, 6499477726),

@@ -1,9 +1,14 @@
+import functools
 import itertools
 import math
+import operator
 import random
+from collections import defaultdict
 from fractions import Fraction as F
 
+import flint
 import networkx
+import numpy
 import pytest
 import sympy
 from oracles import (
@@ -86,6 +91,26 @@ def test_chambers_cover_the_cone_and_do_not_overlap(seed, backend):
 )
 def test_published_numbers_of_chambers(A, expected):
     assert len(pc.CountingFunction(A).chamber_graph()) == expected
+
+
+def test_d5_has_more_chambers_than_the_12926_published(compiled):
+    """Points on no basis cone's boundary, each in another set of cones, are in as many chambers."""
+    A = roots_bd(5, False)
+    inside = defaultdict(int)  # For each half-space, the bases whose cones it bounds.
+    for number, columns in enumerate(itertools.combinations(zip(*A), 5)):
+        if (square := flint.fmpz_mat(columns).transpose()).det():
+            for row in square.inv().numer_denom()[0].tolist():
+                inside[tuple(int(v) // math.gcd(*map(int, row)) for v in row)] |= 1 << number
+    normals, ruled_out = numpy.array(list(inside), dtype=object), set()
+    for chamber in pc.CountingFunction(A).chambers():
+        sides = normals @ chamber.interior_point()
+        outside, not_inside = (
+            functools.reduce(operator.or_, itertools.compress(inside.values(), wrong))
+            for wrong in (sides < 0, sides <= 0)
+        )
+        assert outside == not_inside and outside not in ruled_out
+        ruled_out.add(outside)
+    assert len(ruled_out) == 15883
 
 
 @pytest.mark.parametrize(
