@@ -120,6 +120,18 @@ def _names(heading: _Line, margin: int, width: int, adjacent: bool) -> list[str]
             f"{_cell(line, margin + names.index(''))} of the header is empty; name every column, "
             "and leave out any column of row labels"
         )
+    lowered = [name.lower() for name in names]
+    # Beside x or z, y is an ordinary variable.
+    right_sides = {"rhs", "total", *(["y"] if {"x", "z"}.isdisjoint(lowered) else [])}
+    for k, name in enumerate(names[:-1]):
+        where = f"{_cell(line, margin + k)} of the header"
+        if name in names[:k]:
+            raise InputError(f"{where} repeats the name {brief(name)}")
+        if lowered[k] in right_sides and lowered[-1] not in ("y", "rhs", "total"):
+            raise InputError(
+                f"{where} is {brief(name)}, which is ambiguous, as the right side must come last; "
+                "move that column, or name the last one 'rhs'"
+            )
     return [n[1:] if n[0] == "'" and _FORMULA_START.match(n[1:]) else n for n in names[:-1]]
 
 
