@@ -263,6 +263,10 @@ class Polyhedron(Points, Value):
             description = Description.of(
                 ambient_dim=self.ambient_dim(), vertices=points, rays=rays, lines=lines
             )
+        elif format == "latte-vrep" and description.corners():  # LattE refuses spare points.
+            extreme = set(self._hull().points)
+            points = [point for point in dict.fromkeys(description.corners()) if point in extreme]
+            description = Description.of(vertices=points)
         elif description.kind == "hull" and (format, suffix) == ("cdd", ".ine"):
             rows = self._constraints()
             description = Description.of(

@@ -216,3 +216,8 @@ def test_fuzzed_files_give_a_polyhedron_or_an_input_error(seed):
         except pc.InputError as error:
             outcomes.add(type(error))
     assert outcomes == {pc.Polyhedron, pc.InputError}
+
+
+def test_latte_gets_no_spare_vertices(tmp_path):
+    pc.Polyhedron(vertices=[[4, 0], [1, 1], ["1/2", 0], [4, 0], [0, 4]]).write(tmp_path / "a.vrep")
+    assert (tmp_path / "a.vrep").read_text() == "3 3\n1 4 0\n2 1 0\n1 0 4\n"
