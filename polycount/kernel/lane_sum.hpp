@@ -20,8 +20,9 @@ struct Block : Field {
     for (int i = 0; i < WIDTH; ++i) {
       Residue prime = primes[i], x = prime;
       for (int round = 0; round < 5; ++round) x *= 2 - prime * x;
-      inverse_of[i] = x & LOW_52, delta_of[i] = LOW_50 + 1 - prime;
-      square_of[i] = Residue(modulo(Wide(1) << 104, Word(prime)));
+      inverse_of[i] = x, delta_of[i] = LOW_50 + 1 - prime;
+      const Wide r = modulo(Wide(1) << R_BITS, Word(prime));
+      square_of[i] = Residue(modulo(r * r, Word(prime)));
     }
     p = pack(primes), inverse = pack(inverse_of), delta = pack(delta_of), r_squared = pack(square_of);
     one = number(1);
@@ -92,10 +93,16 @@ struct Block : Field {
     return count ? values[0] : one;
   }
 
-  void exponential(const Vec& x, Vec* series, int terms) const {
+  // With `alternate`, only the last term and every second one before it are right.
+  void exponential(const Vec& x, Vec* series, int terms, bool alternate = false) const {
     series[0] = one, series[1] = x;
-    for (int n = 2; n < terms; ++n) series[n] = mul(series[n / 2], series[n - n / 2]);
-    for (int n = 2; n < terms; ++n) series[n] = mul(series[n], inverse_factorials[n]);
+    if (terms > 2) series[2] = mul(x, x);
+    const int step = 1 + alternate, odd = alternate && terms % 2 == 0;
+    for (int n = 4 - (odd || !alternate); n < terms; n += step) {
+      const int part = !alternate ? n / 2 : odd ? 2 : n / 4 * 2;
+      series[n] = mul(series[part], series[n - part]);
+    }
+    for (int n = 2 + odd; n < terms; n += step) series[n] = mul(series[n], inverse_factorials[n]);
   }
 };
 
@@ -108,7 +115,7 @@ class LaneSum final : public Summer {
       for (int i = 0; i < WIDTH; ++i) blocks_[b].primes[i] = primes[lane(b, i)];
       blocks_[b].prepare(terms_);
     }
-    for (Vecs* scratch : {&laurent_, &sorted_, &powers_, &squares_, &logs_, &even_, &linear_, &periodic_})
+    for (Vecs* scratch : {&laurent_, &sorted_, &powers_, &other_powers_, &squares_, &logs_, &even_, &linear_, &periodic_})
       scratch->resize(terms_ + 1);
     values_.resize(outputs_);
   }
@@ -133,6 +140,8 @@ class LaneSum final : public Summer {
   // Nothing is divided: the whole slot, denominator included, takes the factor row[column] / R.
   void exchange(int from, int to, const Word* row, Word constant, int column, Word index) override {
     reserve(to);
+    auto unit = [](Word value) { return std::abs(value) <= 1; };
+    if (row[column] == -1 && index == 1 && !constant && std::all_of(row, row + d_, unit)) return shear(from, to, row, column);
     for (int b = 0; b < blocks(); ++b) {
       const Block& f = blocks_[b];
       const Vec *old = at(from, b), pivot = f.plain(row[column]), moved = old[column];
@@ -207,7 +216,7 @@ class LaneSum final : public Summer {
       for (Word count = 0; count < group.order; ++count) {
         Products sum{};
         for (int k = 0; k < d_; ++k) add_product(sum, form[k], broadcast(Residue(start[k])));
-        f.exponential(f.add(centre, f.reduce(sum)), linear_.data(), d_ + 1);
+        f.exponential(f.add(centre, f.reduce(sum)), linear_.data(), d_ + 1, true);
         for (int n = d_; n >= 0; n -= 2) laurent_[n] = f.add(laurent_[n], linear_[n]);
         for (int i = 0; i < group.rank(); digits[i++] = 0) {
           for (int k = 0; k < d_; ++k)
@@ -253,7 +262,7 @@ class LaneSum final : public Summer {
   std::vector<Block> blocks_;
   std::map<Key, Vecs> accounts_;
   std::vector<Vecs> inverse_cache_{CACHED_INVERSES};
-  Vecs slots_, constants_, laurent_, sorted_, powers_, squares_, logs_, even_, linear_, periodic_, values_, cycle_;
+  Vecs slots_, constants_, laurent_, sorted_, powers_, other_powers_, squares_, logs_, even_, linear_, periodic_, values_, cycle_;
   Words subgroups_, primes_;
 
   // Spare lanes of the last block repeat the last lane.
@@ -265,6 +274,18 @@ class LaneSum final : public Summer {
     Residue values[WIDTH];
     for (int i = 0; i < WIDTH; ++i) values[i] = table.at(size_t(entry) * lanes_ + lane(block, i));
     return Block::pack(values);
+  }
+
+  // exchange() without a product, for the unimodular tableaus of tables and flows.
+  void shear(int from, int to, const Word* row, int column) {
+    for (int b = 0; b < blocks(); ++b) {
+      const Block& f = blocks_[b];
+      const Vec* old = at(from, b);
+      const Vec multiples[] = {f.sub(Vec{}, old[column]), Vec{}, old[column]};
+      Vec* next = at(to, b);
+      for (int k = 0; k < d_ + 3; ++k) next[k] = k < d_ ? f.add(old[k], multiples[row[k] + 1]) : old[k];
+      next[column] = multiples[0];
+    }
   }
 
   Vec edge_product(const Block& f, const Vec* form) {
@@ -305,13 +326,17 @@ class LaneSum final : public Summer {
   // 1 / cosh(a t/2) over sorted_[poles, count): the exponential of their power sums.
   void even_series(const Block& f, int poles, int count, int terms) {
     even_[0] = f.one;
+    // Power sum j is the product of two rows of half the exponent, which needs only one reduction.
+    const Vec *lower = sorted_.data(), *upper = lower;
     for (int j = 1; 2 * j < terms; ++j) {
-      if (j == 1)
-        for (int k = 0; k < count; ++k) powers_[k] = squares_[k] = f.mul(sorted_[k], sorted_[k]);
-      else
-        for (int k = 0; k < count; ++k) powers_[k] = f.mul(powers_[k], squares_[k]);
-      logs_[j] = f.mul(f.log_sinh[j], f.sum(powers_.data(), poles));
-      if (count > poles) logs_[j] = f.add(logs_[j], f.mul(f.log_cosh[j], f.sum(&powers_[poles], count - poles)));
+      if (j == 2 || (j > 2 && j % 2)) {
+        Vec* next = j == 2 ? squares_.data() : upper == powers_.data() ? other_powers_.data() : powers_.data();
+        for (int k = 0; k < count; ++k) next[k] = f.mul(upper[k], j == 2 ? upper[k] : squares_[k]);
+        upper = next;
+      }
+      if (j % 2 == 0) lower = upper;
+      logs_[j] = f.mul(f.log_sinh[j], f.convolve(lower, upper, poles, -1));
+      if (count > poles) logs_[j] = f.add(logs_[j], f.mul(f.log_cosh[j], f.convolve(lower + poles, upper + poles, count - poles, -1)));
       even_[j] = f.mul(f.inverses[j], f.convolve(&logs_[1], &even_[j - 1], j));
     }
   }
@@ -323,7 +348,8 @@ class LaneSum final : public Summer {
     for (int k = 0, back = d_; k < d_; ++k) sorted_[g[k] ? --back : poles++] = form[k];
     const int terms = poles + degree_ + 1, centred = q <= 2 ? d_ : poles, first = goal_ == MOMENTS ? poles : 0;
     even_series(f, poles, centred, terms);
-    f.exponential(f.sub(form[d_], f.mul(f.sum(sorted_.data(), centred), f.inverses[2])), linear_.data(), terms);
+    const Vec centre = f.sub(form[d_], f.mul(f.sum(sorted_.data(), centred), f.inverses[2]));
+    f.exponential(centre, linear_.data(), terms, q <= 2 && first == terms - 1);
     Vec weight = poles ? f.product(&sorted_[poles], d_ - poles) : edges;
     bool negative = poles % 2;
     if (q == 2) weight = f.mul(weight, f.half_powers[d_ - poles]), negative ^= g[d_] != 0;

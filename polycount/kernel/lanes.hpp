@@ -1,4 +1,4 @@
-// Montgomery arithmetic (R = 2^52) modulo primes 2^50 - delta, delta < 2^32, and the choice of
+// Montgomery arithmetic (R = 2^R_BITS) modulo primes 2^50 - delta, delta < 2^32, and the choice of
 // instruction set at run time. Each namespace gives the same Field, and then compiles lane_sum.hpp.
 #pragma once
 #include <array>
@@ -12,13 +12,13 @@
 
 namespace polycount {
 
-constexpr Residue LOW_50 = (Residue(1) << 50) - 1, LOW_52 = (Residue(1) << 52) - 1;
+constexpr Residue LOW_50 = (Residue(1) << 50) - 1;
 // How many residues, or products of residues, may be added up before reducing.
 constexpr int LAZY_TERMS = 4000;
 
 namespace portable {
 
-constexpr int WIDTH = 1;
+constexpr int WIDTH = 1, R_BITS = 64;
 using Vec = Residue;
 using Products = unsigned __int128;
 
@@ -31,12 +31,8 @@ struct Field {
   Vec trim(Vec a) const { return std::min(a, a - p); }
   Vec sub(Vec a, Vec b) const { return std::min(a - b, a - b + p); }
   Vec fold(Vec a) const { return trim((a & LOW_50) + (a >> 50) * delta); }
-  Vec excess(Products a) const { return Vec(Products(Vec(a) * inverse & LOW_52) * p >> 52); }
-  Vec reduce(Products a) const { return fold(Vec(a >> 52) + p - excess(a)); }
-  Vec mul(Vec a, Vec b) const {
-    Products product = Products(a) * b;
-    return sub(Vec(product >> 52), excess(product));
-  }
+  Vec reduce(Products a) const { return sub(Vec(a >> 64), Vec(Products(Vec(a) * inverse) * p >> 64)); }
+  Vec mul(Vec a, Vec b) const { return reduce(Products(a) * b); }
 };
 
 #include "lane_sum.hpp"
@@ -53,7 +49,7 @@ struct Field {
 
 namespace ifma {
 
-constexpr int WIDTH = 8;
+constexpr int WIDTH = 8, R_BITS = 52;
 struct alignas(64) Vec {
   __m512i v;
 };
