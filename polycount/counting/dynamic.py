@@ -14,6 +14,7 @@ from polycount.exact.numbers import Row, brief, dot, negated
 
 MOST_STATES = 6_000_000
 _BETWEEN_PAUSES = 4096
+_Ranges = list[tuple[int, int]]
 
 
 class Column(NamedTuple):
@@ -23,7 +24,7 @@ class Column(NamedTuple):
     bound: int
 
 
-def _variable_ranges(constraints: Constraints, body: Body) -> list[tuple[int, int]]:
+def _variable_ranges(constraints: Constraints, body: Body) -> Generator[int, None, _Ranges]:
     """Bound each variable: by single rows where that works, else by linear programming."""
     equations = constraints.equations
     rows = [*constraints.all_inequalities(), *equations, *map(negated, equations)]
@@ -42,14 +43,15 @@ def _variable_ranges(constraints: Constraints, body: Body) -> list[tuple[int, in
     variables = range(constraints.variables)
     loose = [k for k in variables if (k, True) not in ends or (k, False) not in ends]
     images = body.expressed([body.system.images[k] for k in loose])
-    for k, (low, high) in zip(loose, body.integer_ranges(images)):
+    for k, image in zip(loose, images):
+        yield 0
+        low, high = body.integer_ranges([image])[0]
         ends[k, False], ends[k, True] = -low, high
     return [(-ends[k, False], ends[k, True]) for k in variables]
 
 
-def as_columns(constraints: Constraints, body: Body) -> tuple[list[Column], list[int]]:
+def _as_columns(constraints: Constraints, ranges: _Ranges) -> tuple[list[Column], list[int]]:
     """Write a polytope's lattice points as the bounded x >= 0 with ``A x = y``."""
-    ranges = _variable_ranges(constraints, body)
     corner = [1, *(low for low, _ in ranges)]
     columns = [Column({}, high - low) for low, high in ranges]
     target: list[int] = []
@@ -67,7 +69,7 @@ def as_columns(constraints: Constraints, body: Body) -> tuple[list[Column], list
     return columns, target
 
 
-def _reach(columns: Sequence[Column], rows: int) -> list[list[tuple[int, int]]]:
+def _reach(columns: Sequence[Column], rows: int) -> list[_Ranges]:
     """Return, for each k, the range in each row of what the first k columns can add up to."""
     ranges = [[(0, 0)] * rows]
     for entries, bound in columns:
@@ -106,9 +108,9 @@ def _row_by_row(columns: Sequence[Column], rows: int) -> list[Column]:
     return ordered
 
 
-def coefficient(columns: Sequence[Column], target: Row) -> Generator[int, None, int]:
+def _coefficient(columns: Sequence[Column], target: Row) -> Generator[int, None, int]:
     """
-    Count the solutions, pausing often to yield a guess at the states still to be visited.
+    Count the solutions, with the pauses of :func:`count`.
 
     A state is what is left of y, packed into one integer. States that differ by multiples of the
     current column lie on a line, along which the column acts by running sums.
@@ -175,3 +177,9 @@ def coefficient(columns: Sequence[Column], target: Row) -> Generator[int, None, 
                 pause = len(states) + _BETWEEN_PAUSES
                 yield size * remaining
     return sum(states.values())
+
+
+def count(constraints: Constraints, body: Body) -> Generator[int, None, int]:
+    """Count a polytope; each pause yields a guess at the number of states that are left."""
+    ranges = yield from _variable_ranges(constraints, body)
+    return (yield from _coefficient(*_as_columns(constraints, ranges)))

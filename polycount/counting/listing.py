@@ -22,7 +22,7 @@ def lexicographic(body: Body) -> Body:
     system = body.system
     directions = lattice.transpose(system.images, body.dimension + 1)[1:]
     basis = lattice.hermite_transform(directions, len(system.images))[1]
-    return Body(system.rebased(basis), body.tableau)
+    return body.described_by(system.rebased(basis))
 
 
 def few_points(body: Body | None, most: int, seconds: float) -> list[Vector] | None:

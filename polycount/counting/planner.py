@@ -21,15 +21,17 @@ from polycount.counting.system import Constraints, System
 from polycount.counting.tasks import Control
 from polycount.errors import InputError, LimitError
 from polycount.exact.numbers import Matrix, brief
+from polycount.kernel import WORD_LIMIT
 
 logger = logging.getLogger("polycount")
 
 ROUTES = ("auto", "cones", "rays", "enumeration", "dynamic")
 
-_FIRST_ROUND = 0.002
+_FIRST_ROUND, _LATE = 0.002, 0.06
 _ESTIMATES_PAY = 0.25
 _LEAST_SHARE = 1 / 64
-_PRESOLVE_SECONDS = 1e-6  # For each entry of the tableau, and each dimension.
+_FEW_NODES = 200_000
+_SECONDS_PER_ENTRY = 1e-6  # Of a matrix, for a few passes over it in Python.
 
 
 class _Entry(NamedTuple):
@@ -72,15 +74,24 @@ def count(
     constraints: Constraints, control: Control, route: str = "auto", corners: Matrix = ()
 ) -> int:
     """Return the number of lattice points; ``corners`` span the polytope, if they are known."""
-    facets, d = len(constraints.inequalities), constraints.variables
-    if route == "auto" and corners and facets > 2 * len(corners):
-        # So many facets make the presolve slow, and a search may be over before it would be.
-        run = control.start(Search.around(constraints, corners))
-        control.advance(run, _PRESOLVE_SECONDS * facets * d * d)
-        if run.finished:
-            logger.info("route: enumeration")
-            return run.state.tally[1, 0][0]
+    many_facets = route == "auto" and 0 < 2 * len(corners) < len(constraints.inequalities)
+    if many_facets and (found := _search_hull(constraints, corners, control)) is not None:
+        return found
     return count_polytope(polytope_of(constraints.solved()), control, route, constraints)
+
+
+def _search_hull(constraints: Constraints, corners: Matrix, control: Control) -> int | None:
+    """Many facets slow the presolve and every cone, so try a search first if the box is small."""
+    search, d = Search.around(constraints, corners), constraints.variables
+    nodes = math.prod(max(1, 2 * r // level) for level, r in enumerate(search.radii[:-1], 1))
+    if nodes > _FEW_NODES:
+        return None
+    run = control.start(search)
+    control.advance(run, 10 * _SECONDS_PER_ENTRY * len(constraints.inequalities) * d * d)
+    if not run.finished:
+        return None
+    logger.info("route: enumeration")
+    return run.state.tally[1, 0][0]
 
 
 def count_polytope(
@@ -106,7 +117,8 @@ def count_polytope(
         else:
             entries = _entries(factor, control)
             if constraints is not None and not control.remote:
-                entries.append(_Entry(_wait(factor), lambda: Dynamic(body, control, constraints)))
+                wait = _dynamic_wait(factor, constraints)
+                entries.append(_Entry(wait, lambda: Dynamic(body, control, constraints)))
             winner, result = _race(entries)
             if isinstance(winner, Dynamic):  # It counts all factors at once.
                 return result
@@ -129,20 +141,25 @@ def _log_width(body: Body) -> float:
     return math.log(int(body.spread) + 1) - math.log(d) - math.log(index) / d
 
 
-def _wait(body: Body) -> float:
-    """Routes whose cost grows with y are set up late when y is large."""
-    return 0.03 if _log_width(body) < math.log(300) else 0.5
+def _dynamic_wait(body: Body, constraints: Constraints) -> float:
+    """Its cost grows with y, and its set-up with the size of the matrix, slacks included."""
+    slacks = len(constraints.inequalities)
+    entries = (len(constraints.equations) + slacks) * (constraints.variables + slacks)
+    return max(2 * _SECONDS_PER_ENTRY * entries, 0.03 if _log_width(body) < math.log(300) else 0.5)
 
 
 def _entries(body: Body, control: Control) -> list[_Entry]:
-    rays = Rays(body, control)
-    by_rays, narrow = rays.promising(), _log_width(body) < math.log(4)
-    entries = [_Entry(0.06 if by_rays else 0.0, lambda: Cones(body, control))]
+    """List the likeliest route first. The wider the polytope, the later a search is set up."""
+    rays, width = Rays(body, control), _log_width(body)
+    by_rays, narrow = rays.promising(), width < math.log(4)
+    # One cone with a determinant past a word may take longer than a whole search.
+    late = by_rays or (narrow and body.tableau.index >= WORD_LIMIT)
+    entries = [_Entry(_LATE if late else 0.0, lambda: Cones(body, control))]
     if by_rays:
         entries.insert(0, _Entry(0.0, lambda: rays))
     if narrow or by_rays:
         return [_Entry(0.0, lambda: Enumeration(body, control)), *entries]
-    wait = 2 * _FIRST_ROUND if _log_width(body) < math.log(40) else _wait(body)
+    wait = 2 * _FIRST_ROUND if width < math.log(300) else _LATE
     return [*entries, _Entry(wait, lambda: Enumeration(body, control))]
 
 

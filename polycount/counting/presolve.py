@@ -47,6 +47,12 @@ class Body:
         """The U such that a polytope lies in the simplex u >= 0, sum(u) <= U at its vertex."""
         return self.farthest[0].value(-1)
 
+    def described_by(self, system: System) -> Body:
+        """Return the body in another basis of its lattice, where the tableaus are the same."""
+        body = Body(system, self.tableau)
+        vars(body)["farthest"] = self.farthest
+        return body
+
     def count_bound(self, dilation: int = 1) -> int:
         """Return a proven bound on the number of lattice points of a dilate of a polytope."""
         return math.comb(int(self.spread * dilation) + self.dimension, self.dimension)

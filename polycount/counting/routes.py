@@ -120,7 +120,7 @@ class Dynamic(Route):
 
     def __init__(self, body: Body, control: Control, constraints: Constraints) -> None:
         super().__init__(body, control)
-        self._work = dynamic.coefficient(*dynamic.as_columns(constraints, body))
+        self._work = dynamic.count(constraints, body)
         self._states_left = 0
 
     def advance(self, seconds: float, shown: bool) -> int | None:

@@ -206,7 +206,7 @@ def reduced(body: Body) -> tuple[Body, float]:
     for level, direction in enumerate(lattice.product(basis[:-1], columns, len(widths)), 1):
         nodes += max(0.0, math.log(unit) - math.log(max(map(abs, direction)) * level))
         largest = max(largest, nodes)
-    return Body(system.rebased(basis), body.tableau), largest
+    return body.described_by(system.rebased(basis)), largest
 
 
 def _slack_widths(body: Body) -> list[int]:

@@ -176,14 +176,18 @@ class Tableau:
             gains = tableau.rows[-1][:-1]
             if max(gains, default=0) <= 0:
                 return tableau, None
-            if pivots < _GREEDY_PIVOTS:
+            greedy = pivots < _GREEDY_PIVOTS
+            if greedy:
                 column = gains.index(max(gains))
             else:
                 column = _least_label([k for k, v in enumerate(gains) if v > 0], tableau.tight)
             rows = tableau.blocking_rows(column)
             if not rows:
                 return tableau, column
-            tableau, pivots = tableau.pivot(_least_label(rows, tableau.basic), column), pivots + 1
+            # The steepest row would block first if all were relaxed, so it stalls the least.
+            steepest = min((tableau.rows[i][column], i) for i in rows)[1]
+            row = steepest if greedy else _least_label(rows, tableau.basic)
+            tableau, pivots = tableau.pivot(row, column), pivots + 1
 
     def implied_equations(self) -> list[int]:
         """Return some inequalities that are tight all over the polyhedron, if any are."""
