@@ -90,9 +90,9 @@ class Points(Measures):
         if size < 0:
             raise InputError(f"k must not be negative, but it is {brief(size)}")
         if not isinstance(seed, random.Random):
-            seed = random.Random(
-                seed if isinstance(seed, (str, bytes, type(None))) else integer(seed, "seed")
-            )
+            if not isinstance(seed, (str, bytes, type(None))):
+                seed = integer(seed, "seed (an integer, text or a random.Random)")
+            seed = random.Random(seed)
         if size and not self._ranking().total:
             raise EmptyError(optimum.NO_POINT)
         return [self._ranking().draw(seed) for _ in range(size)]

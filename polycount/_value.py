@@ -56,6 +56,16 @@ class Value:
     def _latex(self, printer: Any) -> str:
         return self._latex_()
 
+    def _with(self: _Part, **state: Any) -> _Part:
+        """Return a changed copy, with this object's class and whatever a subclass keeps."""
+        other = object.__new__(type(self))
+        other.__dict__.update(self.__getstate__(), **state)
+        return other
+
+    def _is_extended(self) -> bool:
+        """Return whether any class that this object builds was swapped."""
+        return any(getattr(self, h, None) is not getattr(self._kind, h, None) for h in _HOOKS)
+
     def _adopt(self, part: _Part) -> _Part:
         """Pass down the classes that were swapped here; a part keeps its own choice of the rest."""
         for hook in _HOOKS:

@@ -317,7 +317,7 @@ class Basis(Value):
 
     def generating_function(self, y: Any, method: str = "auto") -> GeneratingFunction:
         """
-        Return the function of the supporting cone, by any method but ``"expansion"``.
+        Return the function of the supporting cone.
 
         ``"representatives"`` is (3.26): the function at the minimal representative, which is
         computed once and kept, times a monomial.

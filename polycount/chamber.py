@@ -25,7 +25,7 @@ from polycount.exact.numbers import (
     plain_vector,
     primitive,
 )
-from polycount.formats.description import right_side
+from polycount.formats.description import Description, right_side
 from polycount.formulas.fan import Cell
 from polycount.generating_function import GeneratingFunction, check_method
 from polycount.interop import latex
@@ -69,6 +69,12 @@ class Chamber(Value):
             return rf"\text{{{self!r}}}"
         return latex.region(self.inequalities(), self.equations(), self._complex.parameters)
 
+    def _sage_(self) -> Any:
+        from polycount.interop import sage
+
+        rows = {"ieqs": self.inequalities(), "eqns": self.equations()}
+        return sage.polyhedron(Description.of(self._complex.parameters, **rows))
+
     def __contains__(self, y: Any) -> bool:
         q = self._complex.coordinates(y)
         return q is not None and self._cell.holds(q)
@@ -94,6 +100,8 @@ class Chamber(Value):
     def inequalities(self) -> tuple[Vector, ...]:
         """
         Return a row ``[b, a1, ...]``, meaning ``b + a.y >= 0``, for each facet.
+
+        With :meth:`equations`, they describe the closed chamber.
 
         EXAMPLES::
 
@@ -243,4 +251,9 @@ class Chamber(Value):
         bases = map(self._basis, self._complex.all_indices())
         feasible = [basis for basis in bases if min(basis.vertex(y), default=0) >= 0]
         self._check_size(feasible, "expansion")
-        return [basis._theorem_6_term(y, self._complex.regular_vector()) for basis in feasible]
+        terms = [basis._theorem_6_term(y, self._complex.regular_vector()) for basis in feasible]
+        if not self._is_extended():
+            return terms
+        # A summand that is not zero is the function of its cone, on which a subclass has a say.
+        kept = [basis for basis, term in zip(feasible, terms) if term.numerator]
+        return [term for basis in kept for term in basis.generating_function(y, "expansion")._terms]

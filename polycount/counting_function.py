@@ -142,12 +142,11 @@ class CountingFunction(Value):
         point = as_point(z)
         if polyhedron.is_compact():
             return polyhedron.generating_function()(z)
-        if (
-            point.zeros and self._joint is None
-        ):  # Only the face where those x_k are 0 adds anything.
+        if point.zeros and self._joint is None:
+            # Only the face where those x_k are 0 adds anything.
             kept = [k for k in range(self._width) if k not in point.zeros]
             face = shaped([[row[k] for k in kept] for row in self._matrix], len(kept))
-            return self._adopt(type(self)(face))(y, [z[k] for k in kept])
+            return self._adopt(CountingFunction(face))(y, [z[k] for k in kept])
         body = polyhedron._body()
         for ray in recession_rays(body) if body and planner.has_point(body) else ():
             signs = {ray[k] > 0 for k in point.zeros if ray[k]}

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar, cast
 
 from gmpy2 import mpq
 
 from polycount._value import Value, counted
-from polycount.errors import InputError
+from polycount.counting.listing import few_points
+from polycount.counting.planner import polytope_of
+from polycount.counting.system import Constraints
+from polycount.errors import InputError, LimitError
 from polycount.exact.lattice import identity
 from polycount.exact.numbers import (
     Number,
-    Rational,
     Row,
     Rows,
     Vector,
@@ -32,8 +35,12 @@ from polycount.formulas.arithmetic import FloatPoint, Point, RationalPoint
 from polycount.formulas.evaluation import Poles, evaluate
 from polycount.formulas.terms import Term
 from polycount.interop import latex
+from polycount.interop.floats import exact_parts
 
 METHODS = ("auto", "brion", "orders", "representatives", "expansion", "barvinok")
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+_FEW_POINTS = 10_000
 
 
 def check_method(method: str) -> tuple[str, ...]:
@@ -50,29 +57,34 @@ def as_point(z: Sequence[Any]) -> Point:
     ]
     if all(v is not None for v in exact):
         return RationalPoint(exact)
-    inexact = [v for v, known in zip(z, exact) if known is None]
-    if not all(map(_is_float, inexact)):
+    parts = [exact_parts(v) if known is None else (known, 0) for v, known in zip(z, exact)]
+    floats = [(mpq(pair[0]), mpq(pair[1])) for pair in parts if pair]
+    if len(floats) < len(z):
         from polycount.interop.sympy_output import SymbolicPoint
 
         return SymbolicPoint(z)
-    parts: list[tuple[Rational, Rational]] = []
-    for k, (value, known) in enumerate(zip(z, exact)):
-        pair = (known, 0) if known is not None else (complex(value).real, complex(value).imag)
-        if known is None and not all(map(math.isfinite, pair)):
-            raise InputError(f"z[{k}] is {value!r}, which is not a finite number")
-        parts.append((mpq(pair[0]), mpq(pair[1])))
-    is_complex = any(y for _, y in parts) or any(
-        "complex" in type(v).__name__.lower() for v in inexact
-    )
-    return FloatPoint(parts, is_complex)
+    kinds = (type(v).__name__.lower() for v in z)
+    is_complex = any(y for _, y in floats) or any("complex" in k or k == "mpc" for k in kinds)
+    return FloatPoint(floats, is_complex)
 
 
-def _is_float(value: Any) -> bool:
-    if hasattr(value, "is_Float"):  # SymPy
-        return bool(value.is_Float)
-    if hasattr(value, "parent"):  # Sage
-        return hasattr(value, "prec") and hasattr(value, "imag")
-    return hasattr(value, "real") and hasattr(value, "imag") and not hasattr(value, "__len__")
+def _listed_if_need_be(method: _Method) -> _Method:
+    """Where huge terms cancel down to a few lattice points, use those points in their place."""
+
+    @functools.wraps(method)
+    def retrying(self: GeneratingFunction, *arguments: Any, **keywords: Any) -> Any:
+        try:
+            return method(self, *arguments, **keywords)
+        except LimitError:
+            if self._polytope is None:
+                raise
+            points = few_points(polytope_of(self._polytope.solved()), _FEW_POINTS, 1.0)
+            if points is None:
+                raise
+        listed = self._of([Term(dict.fromkeys(points, 1), ())], self._sizes, Poles())
+        return method(listed, *arguments, **keywords)
+
+    return cast(_Method, retrying)
 
 
 class GeneratingFunction(Value):
@@ -95,6 +107,8 @@ class GeneratingFunction(Value):
         >>> g([1]), g.series(5)
         (3, {(0,): 1, (1,): 1, (2,): 1})
     """
+
+    _polytope: Constraints | None = None  # If the function is known to be that of its points.
 
     def __init__(self, terms: Iterable[Any], variables: int | None = None) -> None:
         size = None if variables is None else integer(variables, "variables")
@@ -181,12 +195,14 @@ class GeneratingFunction(Value):
             z += entries([given] if size == 1 and not is_sequence(given) else given, letter, size)
         return z
 
+    @_listed_if_need_be
     def __call__(self, *z: Any) -> Any:
         """
         Return the value at z, also where the poles of single terms cancel.
 
-        It is exact at rational z, a float or complex number right to working precision at such
-        z, and a SymPy expression at symbolic z. A true pole raises :class:`PoleError`.
+        It is exact at rational z, and a SymPy expression at symbolic or algebraic z. Floats of any
+        length count as the exact numbers that they are; without symbols they give a float or
+        complex number that is right to double precision. A true pole raises :class:`PoleError`.
 
         EXAMPLES::
 
@@ -209,6 +225,7 @@ class GeneratingFunction(Value):
         """
         return [({e: plain(c) for e, c in top.items()}, bottom) for top, bottom in self._terms]
 
+    @_listed_if_need_be
     def series(self, degree: int) -> dict[Vector, Number]:
         """
         Return the coefficients that are not zero, through this total degree.
@@ -297,6 +314,7 @@ class GeneratingFunction(Value):
     def _sympy_(self) -> Any:
         return self.to_sympy()
 
+    @_listed_if_need_be
     def _sage_(self) -> Any:
         from polycount.interop import sage
 

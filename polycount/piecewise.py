@@ -68,6 +68,8 @@ class PiecewiseQuasiPolynomial(Value):
         """
         Return a SymPy ``Piecewise`` for integer arguments.
 
+        The default symbols assume nothing; to substitute for symbols that do, pass those.
+
         EXAMPLES::
 
             >>> h = pc.CountingFunction.from_constraints("0 <= i <= j < n", ["n"])
@@ -81,3 +83,6 @@ class PiecewiseQuasiPolynomial(Value):
 
     def _sympy_(self) -> Any:
         return self.to_sympy()
+
+    def _sage_(self) -> Any:
+        return [(chamber._sage_(), q._sage_()) for chamber, q in self]

@@ -93,7 +93,8 @@ class Polyhedron(Points, Value):
         Return the polyhedron of linear constraints: text, or SymPy or Sage relations.
 
         The variables are in natural sort order unless given. A strict comparison has its
-        denominators cleared and then 1 subtracted.
+        denominators cleared and then 1 subtracted. A sign that a SymPy symbol assumes is a
+        constraint too.
 
         EXAMPLES::
 
@@ -127,12 +128,6 @@ class Polyhedron(Points, Value):
         from polycount.interop import sage
 
         return sage.polyhedron(self._description)
-
-    def _like(self: _Polyhedron, description: Description) -> _Polyhedron:
-        """Return another polyhedron with this one's class and whatever a subclass keeps."""
-        other = object.__new__(type(self))
-        other.__dict__.update(self.__getstate__(), _description=description)
-        return other
 
     def _key(self) -> Any:
         return self._description
@@ -183,7 +178,7 @@ class Polyhedron(Points, Value):
             return self
         if factor == 0 and not self.is_compact():
             description = Description.of(description.names, vertices=[[0] * self.ambient_dim()])
-        return self._like(description.dilated(factor))
+        return self._with(_description=description.dilated(factor))
 
     def standard_form(self: _Polyhedron) -> tuple[_Polyhedron, AffineMap]:
         """
@@ -200,7 +195,7 @@ class Polyhedron(Points, Value):
         form = self._standard_form()
         names = self._description.names if self._constraints().nonnegative else None
         description = Description.of(names or None, A=shaped(form.A, form.variables), y=form.y)
-        return self._like(description), AffineMap(form.back, form.variables)
+        return self._with(_description=description), AffineMap(form.back, form.variables)
 
     @cached_method
     def _standard_form(self) -> StandardForm:
@@ -251,7 +246,10 @@ class Polyhedron(Points, Value):
         arguments, chamber, form = check_method(method), self.chamber(), self._standard_form()
         if chamber is None:
             return GeneratingFunction((), self.ambient_dim())
-        return chamber.generating_function(form.y, *arguments)._mapped(form.back)
+        function = chamber.generating_function(form.y, *arguments)._mapped(form.back)
+        if not self._is_extended() and self.is_compact():
+            function._polytope = self._constraints()
+        return function
 
     def _text(self, format: str, suffix: str = "") -> str:
         """Return the content of a file. Vertex formats, and ``.ine``, fix the representation."""

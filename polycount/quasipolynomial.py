@@ -16,9 +16,9 @@ from polycount.exact.numbers import (
     check_terms,
     common_denominator,
     integer_vector,
+    is_sequence,
     plain,
 )
-from polycount.formats.description import right_side
 from polycount.formulas.waves import Formula, coefficients
 from polycount.interop import latex
 
@@ -76,7 +76,8 @@ class QuasiPolynomial(Value):
 
     def _point(self, given: Sequence[Any], where: str) -> Vector:
         size = len(self._names)
-        return integer_vector(right_side(given[0], size) if len(given) == 1 else given, where, size)
+        whole = len(given) == 1 and is_sequence(given[0])
+        return integer_vector(given[0] if whole else given, where, size)
 
     def __call__(self, *y: Any) -> Number:
         """
@@ -89,7 +90,7 @@ class QuasiPolynomial(Value):
             >>> q([4, 5])
             4
         """
-        return plain(self._formula.value(self._point(y, "the argument")))
+        return plain(self._formula.value(self._point(y, "y")))
 
     def degree(self) -> int:
         """
@@ -127,7 +128,7 @@ class QuasiPolynomial(Value):
         """
         from polycount.interop import sympy_output
 
-        terms = coefficients(self._formula.constituent(self._point([residue], "the residue")))
+        terms = coefficients(self._formula.constituent(self._point([residue], "residue")))
         return sympy_output.polynomial(terms, sympy_output.symbols(None, self._names))
 
     def to_sympy(self, symbols: Any = None) -> Any:

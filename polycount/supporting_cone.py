@@ -71,10 +71,7 @@ class SupportingCone(Value):
 
     def _piece(self: _Cone, apex: Vector, rays: tuple[Vector, ...]) -> _Cone:
         """Return a cone of this class that is known to be unimodular, without checking again."""
-        piece = object.__new__(type(self))
-        state = {"_apex": apex, "_edges": rays, "_multiplicity": None, "_unimodular": True}
-        piece.__dict__.update(self.__getstate__(), **state)
-        return piece
+        return self._with(_apex=apex, _edges=rays, _multiplicity=None, _unimodular=True)
 
     def _key(self) -> Any:
         return self._apex, self._edges, self._multiplicity
@@ -191,6 +188,8 @@ class SupportingCone(Value):
 
         ``"brion"`` is R1 / R2, ``"orders"`` is R1* / R2*, and ``"barvinok"`` goes through
         :meth:`signed_decomposition`; ``"auto"`` takes that unless R1* is short.
+        ``"representatives"`` first moves the apex into the unit cube. For one cone, the summand
+        of ``"expansion"`` is R1 / R2.
 
         EXAMPLES::
 
@@ -201,19 +200,21 @@ class SupportingCone(Value):
         if method == "auto":
             short = self._unimodular or self._lattice()[0].is_short(self._sides(True))
             method = "orders" if short else "barvinok"
+        if method == "representatives":
+            whole = [int(v.numerator // v.denominator) for v in self._apex]
+            near = self._with(_apex=tuple(v - k for v, k in zip(self._apex, whole)))
+            return near.generating_function("brion")._times(1, whole)
         if method == "barvinok":
             terms = [
                 term
                 for sign, piece in self.signed_decomposition()
                 for term in (sign * piece.generating_function("orders"))._terms
             ]
-        elif method in ("brion", "orders"):
+        else:
             tops = self.numerator(method == "orders")._terms
             factors = (
                 self._edges if self._unimodular else self.denominator(method == "orders").factors()
             )
             terms = [Term(top, bottom + factors) for top, bottom in tops]
-        else:
-            raise InputError(f"method {method!r} needs a basis or a chamber, not a single cone")
         rays = self._edges if self._unimodular else self.rays() if self._size(True) else ()
         return GeneratingFunction._of_polyhedron(terms, len(self._apex), rays)

@@ -105,3 +105,12 @@ def test_a_closed_pipe_ends_the_run_quietly():
         assert process.stdout.readline() == b"0,0,1000000000\n"
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_a_repeated_flag_is_never_dropped(run):
+    assert run("count", "-c", "0 <= i", "-c", "i <= 3") == "4\n"
+    box = ["formula", "-c", "0 <= i < n, i < m", "-y", "2 5"]
+    assert run(*box, "-p", "n", "-p", "m") == run(*box, "-p", "n m")
+    twice = [*COMMAND, "count", "-A", "1 1", "-y", "2", "-y", "3"]
+    refused = subprocess.run(twice, capture_output=True, text=True)
+    assert refused.returncode == 2 and "-y is given twice" in refused.stderr

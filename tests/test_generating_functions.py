@@ -4,6 +4,9 @@ import math
 import random
 from fractions import Fraction as F
 
+import flint
+import gmpy2
+import mpmath
 import pytest
 import sympy
 from oracles import dot, power_sum, random_matrix, random_polytope, random_side, solutions
@@ -245,3 +248,53 @@ def test_a_chamber_keeps_its_fixed_cones():
     assert len(made) == 1 + 2 + 4
     with pytest.raises(pc.InputError, match="closure"):
         chamber.generating_function([-1])
+
+
+def test_floats_beside_symbols_are_not_rounded():
+    P, u = pc.Polyhedron([[1, 1, 2]], [4]), sympy.Symbol("u")
+    f, points = P.generating_function(), list(P.integral_points())
+    expected = power_sum(points, [2, 0.1, 0.01])
+    assert f([u, 0.1, 0.01]).subs(u, 2) == expected == f([1.0 * u, 0.1, 0.01]).subs(u, 2)
+    assert f([sympy.sqrt(2), 0.1, 0.01]).n() == pytest.approx(f([2**0.5, 0.1, 0.01]))
+    assert f([1 + 1e-9 + 1e-9 * sympy.I, 1, 1 + 2e-9]) == pytest.approx(len(points))
+    with pytest.raises(pc.LimitError):
+        pc.Polyhedron([[1, 1]], [10**30]).generating_function()([u, sympy.sqrt(2)])
+    for bad in (sympy.oo, sympy.nan, mpmath.inf, mpmath.nan, float("nan"), flint.nmod(3, 7)):
+        with pytest.raises(pc.InputError):
+            f([bad, 1, 1])
+    with pytest.raises(pc.UnboundedError):
+        pc.CountingFunction([[1, -1]])([0], [sympy.Symbol("p", positive=True) + 2, 1])
+
+
+def test_long_floats_keep_their_digits():
+    f = pc.Polyhedron([[1, 1]], [10**30]).generating_function()
+    with mpmath.workdps(60), gmpy2.context(precision=200):
+        tiny = [mpmath.mpf(10) ** -30, sympy.Float(10, 60) ** -30, gmpy2.mpfr(10) ** -30]
+        near = [1 + v for v in tiny] + [mpmath.mpc(1 + tiny[0])]
+    for z in near:
+        assert f([z, 1]) == pytest.approx((math.e - 1) * 1e30, rel=1e-14)
+
+
+def test_huge_terms_that_cancel_to_one_point():
+    f = pc.Polyhedron([[10**9 + 7, 10**9 + 9, 999999937]], [3 * 10**9 - 47]).generating_function()
+    assert f([2, 3, 5]) == 30 and f.series(10**7) == {(1, 1, 1): 1}
+    with pytest.raises(pc.LimitError):
+        (2 * f)([2, 3, 5])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_asks_the_cones(method):
+    class Doubled(pc.SupportingCone):
+        def generating_function(self, method="auto"):
+            return 2 * pc.SupportingCone(self.apex(), self.rays()).generating_function(method)
+
+    class Fixed(pc.CountingFunction):
+        cone_class = Doubled
+
+        def __init__(self):
+            super().__init__([[1, -2, 3]])
+
+    assert Fixed().polyhedron([-7]).generating_function(method)(["1/2", "1/3", "1/5"]) == 2 * (
+        pc.CountingFunction([[1, -2, 3]])([-7], ["1/2", "1/3", "1/5"])
+    )
+    assert Fixed()([4], [2, 0, 3]) == 2 * (2**4 + 2 * 3)

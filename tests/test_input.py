@@ -238,3 +238,17 @@ def test_the_global_random_state_is_left_alone():
     state = random.getstate()
     pc.Polyhedron([[1, 2, 3]], [50]).sample(2)
     assert random.getstate() == state
+
+
+def test_signs_that_sympy_symbols_assume_are_constraints():
+    i, j = sympy.symbols("i j", nonnegative=True)
+    assert (
+        pc.Polyhedron.from_constraints([i >= 0, j >= 0, i <= 3, j <= 3, i + j >= 2]).count() == 13
+    )
+    k = sympy.Symbol("k", negative=True, integer=True)
+    assert list(pc.Polyhedron.from_constraints([k < 0, k >= -2]).integral_points()) == [
+        (-2,),
+        (-1,),
+    ]
+    with pytest.raises(pc.InputError, match="more than a sign"):
+        pc.Polyhedron.from_constraints(sympy.Symbol("n", even=True) <= 3)

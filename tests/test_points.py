@@ -126,3 +126,19 @@ def test_optima_of_unbounded_polyhedra(backend):
     for call in (P.integral_points, P.random_integral_point, lambda: P.sum("x")):
         with pytest.raises(pc.UnboundedError):
             call()
+
+
+@pytest.mark.parametrize("degree", [16, 18, 29, 40, 300])
+def test_sums_of_high_degree(degree, compiled):
+    for top in (10, 30_000) if degree < 100 else (10,):
+        segment = pc.Polyhedron.from_constraints(f"1 <= k <= {top}")
+        assert segment.sum(f"k^{degree}") == sum(k**degree for k in range(top + 1))
+    A, y = [[1, 2, 5, 300]], [700]
+    assert pc.Polyhedron(A, y).sum(f"x2^{degree}") == sum(
+        c**degree * ((700 - 5 * c - 300 * d) // 2 + 1)
+        for d in range(3)
+        for c in range((700 - 300 * d) // 5 + 1)
+    )
+    if degree < 30:
+        q = pc.Polyhedron(vertices=[[0], ["3/2"]]).ehrhart_quasipolynomial(f"x0^{degree}")
+        assert q(7) == sum(k**degree for k in range(11))

@@ -12,6 +12,21 @@ from polycount.counting.planner import ROUTES
 from polycount.formats.files import FORMATS
 from polycount.generating_function import METHODS
 
+
+class _Value(argparse.Action):
+    """Stores a value. A repeated flag adds to a list, and is otherwise an error."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, flag: Any = None) -> None:
+        seen = vars(namespace).setdefault("seen", set())
+        if self.dest in seen:
+            if self.dest not in _SEPARATORS:
+                parser.error(f"{flag} is given twice")
+            values = getattr(namespace, self.dest) + _SEPARATORS[self.dest] + values
+        seen.add(self.dest)
+        setattr(namespace, self.dest, values)
+
+
+_SEPARATORS = {"constraints": "\n", "parameters": " ", "variables": " "}
 _SWITCH: dict[str, Any] = {"action": "store_true"}
 _FLAGS: dict[str, dict[str, Any]] = {
     "-A": {"metavar": "ROWS", "help": 'a matrix, such as "1 1 1; 0 1 2"'},
@@ -111,7 +126,7 @@ def _parser() -> argparse.ArgumentParser:
         for spellings, options in _FLAGS.items():
             if spellings.split()[-1] in flags.split():
                 group = styles if spellings in ("--json", "--latex", "--graphml") else command
-                group.add_argument(*spellings.split(), **options)
+                group.add_argument(*spellings.split(), **{"action": _Value, **options})
     return parser
 
 

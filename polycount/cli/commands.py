@@ -212,6 +212,8 @@ def chambers(arguments: Namespace) -> Iterator[str]:
     elif arguments.json:
         edges = [{"chambers": [i, j], **edge} for i, j, edge in graph.edges(data=True)]
         yield _json(count=len(listed), chambers=list(map(_geometry, listed)), edges=edges)
+    elif not listed:
+        yield "no chamber"
     else:
         for number, chamber in enumerate(listed):
             if arguments.latex:

@@ -22,8 +22,8 @@ from polycount.exact.numbers import Rational, Row, Vector, check_terms, common_d
 Polynomial: TypeAlias = Mapping[Vector, Rational]
 
 _LANES_PER_JOB = 2048
-# Beyond this index, splitting is dear enough to try listing the points first.
-_HUGE_INDEX, _FEW_POINTS = 1 << 40, 20_000
+# Beyond this index or degree, the cones are dear enough to try listing the points first.
+_HUGE_INDEX, _HIGH_DEGREE, _FEW_POINTS = 1 << 40, 40, 20_000
 
 
 class Powers(NamedTuple):
@@ -113,7 +113,8 @@ def weighted_sum(body: Body | None, polynomial: Polynomial, control: Control) ->
         return 0
     if not any(map(any, polynomial)):
         return sum(polynomial.values()) * count_polytope(body, control)
-    if body.dimension == 0 or body.tableau.index > _HUGE_INDEX:
+    dear = body.tableau.index > _HUGE_INDEX or max(map(sum, polynomial)) > _HIGH_DEGREE
+    if body.dimension == 0 or dear:
         listed = few_points(body, _FEW_POINTS, 0.5)
         if listed is not None:
             return sum(evaluate(polynomial, point) for point in listed)

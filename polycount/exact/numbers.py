@@ -80,9 +80,18 @@ def parse_number(word: str) -> Rational:
     return _simplest(digits * mpq(10) ** int(power - len(decimals)))
 
 
+def is_residue(value: Any) -> bool:
+    """Return whether a value of Sage's or FLINT's lives modulo a number; it passes for an int."""
+    if hasattr(value, "parent"):
+        return bool(getattr(value.parent(), "characteristic", int)())
+    return hasattr(value, "modulus")
+
+
 def exact_or_none(value: Any) -> Rational | None:
     """Return a value of an exact rational type as an ``int`` or ``mpq``, and otherwise ``None``."""
     try:
+        if is_residue(value):
+            return None
         if hasattr(value, "denominator"):
             top, bottom = value.numerator, value.denominator
             if callable(top):  # In Sage these are methods.
@@ -105,7 +114,7 @@ def rational(value: Any, where: str) -> Rational:
     if (exact := exact_or_none(value)) is not None:
         return exact
     try:
-        if isinstance(value, bytes) or hasattr(value, "__len__") or _is_complex(value):
+        if is_sequence(value) or _is_complex(value) or is_residue(value):
             raise TypeError
         approximate = float(value)
     except (TypeError, ValueError, ArithmeticError):

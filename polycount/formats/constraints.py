@@ -15,6 +15,7 @@ from polycount.exact.numbers import (
     cleared,
     exact_or_none,
     integer_vector,
+    is_residue,
     is_sequence,
     rational,
     text,
@@ -44,6 +45,11 @@ def _sage_text(value: Any) -> str:
     written = str(value)
     if re.search(r"\.[0-9]*[1-9]|[0-9]e-?[0-9]|[0-9]{16}\.", written):
         raise InputError(f"{brief(value)} holds a number that is not exact; write it as a fraction")
+    names = set(map(str, value.variables())) if hasattr(value, "variables") else set()
+    if constants := set(re.findall(NAME, written)) - names:
+        raise InputError(f"{brief(value)} holds {min(constants)}, which is not a rational number")
+    if is_residue(value):
+        raise InputError(f"{brief(value)} has coefficients modulo a number; use the ring QQ")
     return written
 
 
@@ -55,14 +61,18 @@ def _natural_key(name: str) -> list[Any]:
     ]
 
 
-def _comparisons(given: Any, known: Sequence[str] | None) -> tuple[list[Comparison], set[str]]:
+def _comparisons(
+    given: Any, known: Sequence[str] | None, assumed: dict[str, list[Comparison]]
+) -> tuple[list[Comparison], set[str]]:
+    """Return comparisons and their names; what SymPy's symbols assume goes to ``assumed``."""
     if isinstance(given, (list, tuple, set, frozenset)) or hasattr(given, "__next__"):
-        parts = [_comparisons(part, known) for part in given]
+        parts = [_comparisons(part, known, assumed) for part in given]
         return [c for part in parts for c in part[0]], set().union(*(part[1] for part in parts))
     if _library(given) == "sympy":
-        from polycount.interop.sympy_input import comparisons
+        from polycount.interop.sympy_input import assumptions, comparisons
 
         found, names = comparisons(given)
+        assumed.update((str(symbol), assumptions(symbol)) for symbol in given.free_symbols)
         if known is not None and not names <= set(known):
             raise InputError(unknown_variable(min(names - set(known)), known))
         return found, names
@@ -81,7 +91,9 @@ def _comparisons(given: Any, known: Sequence[str] | None) -> tuple[list[Comparis
 def describe(given: Any, variables: Any = None, parameters: Sequence[str] = ()) -> Description:
     """Describe constraints; any parameters come first among the variables."""
     order = None if variables is None else variable_names(variables, "variables")
-    found, names = _comparisons(given, None if order is None else [*parameters, *order])
+    assumed: dict[str, list[Comparison]] = {}
+    found, names = _comparisons(given, None if order is None else [*parameters, *order], assumed)
+    found += [sign for name in sorted(assumed) for sign in assumed[name]]
     if order is None:
         order = tuple(sorted(names.difference(parameters), key=_natural_key))
     order = variable_names([*parameters, *order], "the list of parameters and variables")

@@ -37,7 +37,8 @@ class Point(Protocol):
         """Decide whether z^exponents lies inside the unit circle, or may, if it is symbolic."""
 
 
-def _check_size(bits: int, exponents: Row) -> None:
+def check_power(bits: int, exponents: Row) -> None:
+    """Refuse a power of so many bits."""
     if bits > MAX_BITS:
         raise LimitError(
             f"z^{brief(exponents)} would have about {brief(bits)} bits, over the limit of "
@@ -88,7 +89,7 @@ class RationalPoint:
     def power(self, exponents: Row) -> Any:
         """Return z^exponents."""
         powers = [dot(row, exponents) for row in self._logarithms]
-        _check_size(dot(map(abs, powers), (b.bit_length() - 1 for b in self._base)), exponents)
+        check_power(dot(map(abs, powers), (b.bit_length() - 1 for b in self._base)), exponents)
         value = math.prod((mpq(b) ** k for b, k in zip(self._base, powers)), start=mpq(1))
         return -value if dot(self._negative, exponents) % 2 else value
 
@@ -145,7 +146,7 @@ class FloatPoint:
         for slope, k in powers.items():
             k = k % 8 if slope == 1 else k
             x, y = slope.denominator, slope.numerator * (1 if k > 0 else -1)
-            _check_size(abs(k) * x.bit_length(), exponents)
+            check_power(abs(k) * x.bit_length(), exponents)
             for bit in bin(abs(k))[:1:-1]:
                 if bit == "1":
                     real, imaginary = real * x - imaginary * y, real * y + imaginary * x

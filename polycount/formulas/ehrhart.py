@@ -125,7 +125,7 @@ def series(formula: Formula) -> tuple[dict[int, int], list[tuple[dict[int, int],
 
 def h_star(formula: Formula, period: int, dimension: int) -> tuple[int, ...]:
     """Return the numerator of the series over ``(1 - t^period)^(dimension + 1)``."""
-    check_terms(period * (dimension + 1), "the h*-vector", "use ehrhart_series()")
+    check_terms(period * (dimension + 1), "the h*-vector", "use ehrhart_quasipolynomial()")
     scale = formula.parameters.basis[0][0]
     denominator = fmpz_poly([1] + [0] * (period // scale - 1) + [-1]) ** (dimension + 1)
     numerator = _spread(_numerator(formula.tabulated, denominator), scale)

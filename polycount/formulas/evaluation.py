@@ -187,5 +187,6 @@ def _rounded(line: _Line, guard: int, is_complex: bool) -> float | complex:
         if precision > 1 << 22:
             break
     raise LimitError(
-        "the value, or its cancelling terms, are too large for a float; give z exactly"
+        "the value, or its cancelling terms, are too large for a float; use an exact z if the "
+        "exponents are below millions, or else to_sympy()"
     )

@@ -27,6 +27,7 @@ from polycount.exact.numbers import (
 Laurent: TypeAlias = dict[Vector, Rational]
 
 _PRIME = 2**127 - 1
+_CURE = "use a series of lower degree, or the short form of to_sympy()"
 
 
 class Term(NamedTuple):
@@ -103,7 +104,7 @@ def _divided(series: Laurent, b: Vector, step: int, weight: Row, top: int) -> La
         if e in quotient:
             continue
         length, running = (top - level) // step + 1, 0
-        check_terms(len(quotient) + length, "the series", "ask for a lower degree")
+        check_terms(len(quotient) + length, "the expanded function", _CURE)
         for _ in range(length):
             quotient[e] = running = running + series.get(e, 0)
             e = added(e, b)
@@ -118,7 +119,7 @@ def expanded(terms: Sequence[Term], axes: Sequence[Row]) -> Laurent:
     result: Laurent = {}
     for part in levels(terms, axes[0], -(bottom or 0)).values():
         result.update(expanded(part, axes[1:]))
-        check_terms(len(result), "the series", "ask for a lower degree")
+        check_terms(len(result), "the expanded function", _CURE)
     return result
 
 

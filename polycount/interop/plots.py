@@ -78,6 +78,8 @@ def polytope(
         raise InputError("a picture needs at least 2 variables, and a dimension of at most 3")
     if len(points) > MOST_POINTS:
         raise LimitError(f"there are over {MOST_POINTS} lattice points to draw")
+    if any(abs(v) >= 2**53 for vertex in vertices for v in vertex):
+        raise LimitError("a coordinate is past 2^53, where a picture cannot tell points apart")
     kept = list(range(len(names)))
     if len(names) > 3:
         free = (

@@ -7,9 +7,11 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from polycount.errors import InputError
-from polycount.exact.numbers import Rational, Vector, brief
+from polycount.errors import InputError, LimitError
+from polycount.exact.numbers import MAX_TERMS, Rational, Vector, brief
 from polycount.formats.description import Description
+
+_MOST_EXPONENT = 1 << 30
 
 
 def _sage(module: str, name: str) -> Any:
@@ -65,6 +67,9 @@ def polynomial(terms: Mapping[Vector, Rational], names: Sequence[str]) -> Any:
     """Return a polynomial over QQ."""
     build = _sage("rings.polynomial.polynomial_ring_constructor", "PolynomialRing")
     ring = build(_rational(0).parent(), list(names))
+    largest = max((k for e in terms for k in e), default=0)
+    if largest > (MAX_TERMS if len(names) == 1 else _MOST_EXPONENT):  # One variable is dense.
+        raise LimitError(f"the exponent {brief(largest)} is too large for Sage; use to_sympy()")
     return ring(
         {e[0] if len(names) == 1 else e[: len(names)]: _rational(c) for e, c in terms.items()}
     )

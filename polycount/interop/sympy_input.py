@@ -49,3 +49,14 @@ def comparisons(value: Any) -> tuple[list[Comparison], set[str]]:
         if degree(found[-1].difference) > 1:
             raise InputError(f"{brief(part)} is not linear")
     return found, set(map(str, value.free_symbols))
+
+
+def assumptions(symbol: Any) -> list[Comparison]:
+    """Return the sign that a symbol was declared with: SymPy turns that constraint into True."""
+    up, down = bool(symbol.is_nonnegative), bool(symbol.is_nonpositive)
+    gaps = symbol.is_even or symbol.is_odd or symbol.is_prime or symbol.is_composite
+    if gaps or symbol.is_integer is False or (symbol.is_nonzero and not (up or down)):
+        raise InputError(f"the symbol {symbol} assumes more than a sign; use a plain Symbol")
+    relation = ">" if symbol.is_nonzero else ">="
+    signs = [1] * up + [-1] * down
+    return [Comparison({((str(symbol), 1),): sign}, relation) for sign in signs]

@@ -16,14 +16,19 @@ from polycount.exact.numbers import (
     Vector,
     brief,
     common_denominator,
+    dot,
     entries,
     exact_or_none,
     is_sequence,
     rational,
 )
+from polycount.formulas.arithmetic import check_power
 from polycount.formulas.family import Parameters
 from polycount.formulas.terms import Term
 from polycount.formulas.waves import Formula, Staircase, coefficients, shifted
+from polycount.interop.floats import exact_parts
+
+_NOT_FINITE = sympy.oo, -sympy.oo, sympy.zoo, sympy.nan
 
 
 def number(value: Rational) -> Any:
@@ -45,13 +50,19 @@ def convert(value: Any) -> Any:
         )
     if type(value).__name__.startswith("FractionFieldElement"):
         return convert(value.numerator()) / convert(value.denominator())
+    if parts := exact_parts(value):
+        return number(parts[0]) + sympy.I * number(parts[1])
     try:
-        converted = sympy.sympify(value, strict=True)
-    except (sympy.SympifyError, TypeError):
+        source = value.radical_expression() if hasattr(value, "radical_expression") else value
+        # SymPy would take any other of Sage's numbers through a float.
+        rounded = hasattr(source, "parent") and not hasattr(source, "_sympy_")
+        converted = None if rounded else sympy.sympify(source, strict=True)
+    except (ValueError, TypeError, ImportError, NotImplementedError):
         converted = None
-    if not isinstance(converted, sympy.Expr):
-        raise InputError(f"{brief(value)} is neither a number nor a symbolic expression")
-    return converted
+    if not isinstance(converted, sympy.Expr) or converted.has(*_NOT_FINITE):
+        raise InputError(f"{brief(value)} is neither a finite number nor an expression for SymPy")
+    # Terms cancel, so floats among symbols must not be rounded on the way.
+    return converted.xreplace({f: convert(f) for f in converted.atoms(sympy.Float)})
 
 
 def symbols(given: Any, default: Sequence[str]) -> list[Any]:
@@ -218,6 +229,14 @@ class SymbolicPoint:
     def __init__(self, z: Sequence[Any]) -> None:
         self._z = list(map(convert, z))
         self.zeros = [k for k, v in enumerate(self._z) if self._vanishes(v)]
+        self._bits = list(map(self._growth, self._z))
+
+    @staticmethod
+    def _growth(value: Any) -> Any:
+        """Return the bits that each power adds to the numbers that SymPy multiplies out."""
+        powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(value))
+        numeric = [(b, k) for b, k in powers if b.is_Rational and k.is_Rational and b]
+        return sum(abs(k) * (abs(b.p * b.q).bit_length() - 1) for b, k in numeric)
 
     @staticmethod
     def _vanishes(value: Any) -> bool:
@@ -238,6 +257,7 @@ class SymbolicPoint:
 
     def power(self, exponents: Row) -> Any:
         """Return z^exponents."""
+        check_power(int(dot(self._bits, map(abs, exponents))), exponents)
         return monomial(exponents, self._z)
 
     def is_one(self, exponents: Row) -> bool:
@@ -249,4 +269,6 @@ class SymbolicPoint:
     def is_small(self, exponents: Row) -> bool:
         """Decide whether z^exponents can lie inside the unit circle."""
         power = self.power(exponents)
-        return not power.is_number or bool(sympy.simplify(abs(power)) < 1)
+        if not power.is_number:
+            return not (abs(power) - 1).is_nonnegative
+        return bool(sympy.simplify(abs(power)) < 1)

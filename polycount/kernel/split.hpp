@@ -53,6 +53,7 @@ class Splitter {
   std::deque<std::pair<Words, Group>> levels_;
 
   bool worth_splitting(const Group& group, Words& character) {
+    if (group.order == 1) return false;
     const double whole = double(group.order) * per_character_;
     const bool must = group.order > LARGEST_TABLE;
     if (!must && whole < 2 * (per_reduction_ + d_ * per_cone_)) return false;

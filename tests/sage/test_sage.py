@@ -45,7 +45,8 @@ def test_polynomials_and_symbolic_relations():
     for z, expected in ((a, "i**2"), (u / 2, "u**2/4"), (a / b, "i**2/j**2"), (1 / u, "u**(-2)")):
         assert str(square(z)) == expected
     assert str(pc.Polyhedron([[1, 1]], [1]).generating_function()([i, i]).simplify()) == "2*i"
-    for bad in (i * j <= 1, i <= sage.RR(0.1), i <= SR(2).sqrt()):
+    constants = [i <= c for c in (sage.RR(0.1), SR(2).sqrt(), SR.pi(), SR(1).exp(), sage.oo)]
+    for bad in (i * j <= 1, *constants):
         with pytest.raises(pc.InputError):
             pc.Polyhedron.from_constraints([bad])
 
@@ -72,7 +73,27 @@ def test_polyhedra_round_trip(Q):
         assert list(P.integral_points()) == sorted(map(tuple, Q.integral_points()))
 
 
+def test_numbers_that_are_not_rational_are_never_rounded_or_lifted():
+    f = pc.Polyhedron([[1, 1]], [10**30]).generating_function()
+    z = 1 + sage.RealField(200)(10) ** -30
+    assert f([z, 1]) == pytest.approx(1.718281828459045e30)
+    assert f([sage.RDF(1), sage.CDF(1)]) == 1e30
+    ray, root = pc.Polyhedron([[1, -1]], [0]).generating_function(), SR(2).sqrt()
+    with pytest.raises(pc.PoleError):
+        ray([root, 1 / root])
+    residue = sage.Integers(5)(4)
+    for bad in (residue, sage.RIF(0.5, 0.6)):
+        with pytest.raises(pc.InputError):
+            ray([bad, 1])
+    with pytest.raises(pc.InputError):
+        pc.Polyhedron([[1, residue]], [4])
+
+
 def test_results_convert():
+    ((closure, formula),) = pc.CountingFunction([[1, 1]]).piecewise()._sage_()
+    assert closure == sage.Polyhedron(rays=[[1]]) and formula(4) == 5
+    with pytest.raises(pc.LimitError):
+        pc.Polyhedron([[1, -1]], [10**30]).generating_function()._sage_()
     f = pc.Polyhedron(vertices=[[-1, 0], [1, 0], [0, 1]]).generating_function()._sage_()
     x, y = f.parent().gens()
     assert f == 1 / x + 1 + x + y
