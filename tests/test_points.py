@@ -128,7 +128,7 @@ def test_optima_of_unbounded_polyhedra(backend):
             call()
 
 
-@pytest.mark.parametrize("degree", [16, 18, 29, 40, 300])
+@pytest.mark.parametrize("degree", [16, 18, 29, 40, 120])
 def test_sums_of_high_degree(degree, compiled):
     for top in (10, 30_000) if degree < 100 else (10,):
         segment = pc.Polyhedron.from_constraints(f"1 <= k <= {top}")

@@ -113,8 +113,10 @@ def rational(value: Any, where: str) -> Rational:
             raise InputError(f"{where}: {error}") from None
     if (exact := exact_or_none(value)) is not None:
         return exact
+    if is_residue(value):
+        raise InputError(f"{where} is {brief(value)} modulo a number; give a rational number")
     try:
-        if is_sequence(value) or _is_complex(value) or is_residue(value):
+        if is_sequence(value) or _is_complex(value):
             raise TypeError
         approximate = float(value)
     except (TypeError, ValueError, ArithmeticError):

@@ -19,6 +19,7 @@ from polycount.exact.numbers import (
     dot,
     entries,
     exact_or_none,
+    is_residue,
     is_sequence,
     rational,
 )
@@ -38,8 +39,8 @@ def number(value: Rational) -> Any:
 
 def convert(value: Any) -> Any:
     """Return a number or a symbolic value of any library; text is only ever a number."""
-    if isinstance(value, str) or (exact := exact_or_none(value)) is not None:
-        return number(rational(value, "z") if isinstance(value, str) else exact)
+    if isinstance(value, str) or is_residue(value) or exact_or_none(value) is not None:
+        return number(rational(value, "z"))
     if hasattr(value, "exponents"):  # Sage's polynomials, and their quotients, do not convert.
         names = [sympy.Symbol(name) for name in value.parent().variable_names()]
         return sympy.Add(
