@@ -123,7 +123,7 @@ def normaliz(task, problem, options):
     def series():
         grading = [[0] * (len(ieqs[0]) - 1) + [1]]
         cone = Cone(inequalities=ieqs + grading, equations=eqns, grading=grading)
-        cone.Compute(["HilbertSeries", "NoGradingDenom"])
+        cone.Compute("HilbertSeries", "NoGradingDenom")
         numerator, periods, _ = cone.HilbertSeries()
         values = (numerator + [0] * 8)[:8]
         for period in periods:
@@ -139,7 +139,8 @@ def sage(task, problem, options):
 
     ieqs, eqns = rows_of(problem)
     given = problem if "vertices" in problem else {"ieqs": ieqs, "eqns": eqns, "base_ring": QQ}
-    return lambda: len(Polyhedron(**given).integral_points())
+    # The threshold keeps Sage to its quicker way, a scan of the bounding box.
+    return lambda: len(Polyhedron(**given).integral_points(threshold=10**8))
 
 
 def report(answer, times):

@@ -21,11 +21,13 @@ from polycount.counting.presolve import Body
 from polycount.counting.rays import RayCone
 from polycount.counting.split import Cone, Step
 from polycount.exact.groups import diagonalise
+from polycount.exact.modular import Remainders
 from polycount.exact.numbers import Rational, Row, Rows, added, cleared, dot
 from polycount.exact.tableau import Tableau
 
 _FORM_BITS = 48
 _SINGLE_COLUMN_BITS = 36
+_TREE_BITS = 2000  # From here on a remainder tree beats dividing by each prime.
 # What a cone costs in Python, counted in the points or characters that could be summed instead.
 _CONE_IN_CHARACTERS = 60
 _RAY_CONE_IN_KERNEL_POINTS, _RAY_CONE_IN_PYTHON_POINTS = 1500, 8
@@ -92,8 +94,17 @@ class ConeJob:
 
     def in_lanes(self, values: Sequence[Row]) -> list[int]:
         """Turn a row for each form into the kernel's table, with a lane for each prime and form."""
-        primes = self.primes
-        return [v % p for column in zip(*values) for v in column for p in primes]
+        return [r for column in zip(*values) for v in column for r in self.residues(v)]
+
+    def residues(self, value: int) -> list[int]:
+        """Return an integer modulo each prime."""
+        if value.bit_length() < _TREE_BITS or len(self.primes) < 2:
+            return [value % p for p in self.primes]
+        return self._remainders.split(value)
+
+    @cached_property
+    def _remainders(self) -> Remainders:
+        return Remainders(self.primes)
 
     @cached_property
     def exact_root(self) -> Tableau:
@@ -194,7 +205,7 @@ class _Task:
             else:
                 self.add_basis(tableau, path, residue, swaps)
         for key, values in self.exact.items():
-            add_tally(self.tally, {key: [int(v % p) for v in values for p in job.primes]})
+            add_tally(self.tally, {key: [r for v in values for r in job.residues(int(v))]})
         if self.native and job.goal is not Goal.DENOMINATORS:
             if (totals := self.native.totals()) is None:
                 raise UnluckyDraw

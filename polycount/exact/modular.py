@@ -57,6 +57,14 @@ class Remainders:
             ] + values[2 * len(level) :]
         return values[0]
 
+    def split(self, value: int) -> list[int]:
+        """Return the remainders of a number, in time nearly linear in its length."""
+        values = [value % self.modulus]
+        for level in reversed(self._levels):
+            halves = [v % modulus for v, pair in zip(values, level) for modulus in pair[:2]]
+            values = halves + values[len(level) :]
+        return list(map(int, values))
+
     def recover(self, residue: Any, bound: int) -> int:
         """Return the integer up to ``bound`` in size with this residue; the spare prime checks."""
         value = (residue + bound) % self.modulus - bound
