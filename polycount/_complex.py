@@ -8,12 +8,7 @@ from typing import Any
 from polycount._value import Value, cached_method
 from polycount.basis import Basis, basis_indices
 from polycount.exact.double_description import cone_generators
-from polycount.exact.numbers import (
-    Vector,
-    check_terms,
-    primitive,
-    shaped,
-)
+from polycount.exact.numbers import Vector, check_terms, primitive, shaped
 from polycount.formats.constraints import polynomial
 from polycount.formats.description import right_side
 from polycount.formulas.chamber_formulas import ChamberFormulas

@@ -10,12 +10,7 @@ from polycount._region import Region
 from polycount._value import cached_method
 from polycount.counting import hull, planner, weights
 from polycount.errors import InputError
-from polycount.exact.numbers import (
-    Number,
-    Vector,
-    brief,
-    plain,
-)
+from polycount.exact.numbers import Number, Vector, brief, plain
 from polycount.formats import constraints
 from polycount.formulas import ehrhart
 from polycount.formulas.waves import Formula

@@ -13,16 +13,7 @@ from polycount._value import cached_method
 from polycount.counting import listing, optimum
 from polycount.counting.ranking import Ranking
 from polycount.errors import EmptyError, InputError
-from polycount.exact.numbers import (
-    Number,
-    Vector,
-    brief,
-    cleared,
-    dot,
-    integer,
-    plain,
-    vector,
-)
+from polycount.exact.numbers import Number, Vector, brief, cleared, dot, integer, plain, vector
 from polycount.formats import constraints
 
 

@@ -9,12 +9,7 @@ from polycount.counting import hull, planner
 from polycount.counting.presolve import Body, presolve
 from polycount.counting.system import Constraints
 from polycount.counting.tasks import Control
-from polycount.exact.numbers import (
-    Number,
-    dot,
-    plain_vector,
-    vector,
-)
+from polycount.exact.numbers import Number, dot, plain_vector, vector
 from polycount.formats.description import Description
 
 

@@ -14,15 +14,7 @@ from polycount.counting import planner
 from polycount.counting.hull import recession_rays
 from polycount.errors import InputError, UnboundedError
 from polycount.exact import lattice
-from polycount.exact.numbers import (
-    Vector,
-    brief,
-    check_terms,
-    dot,
-    entries,
-    integer_matrix,
-    shaped,
-)
+from polycount.exact.numbers import Vector, brief, check_terms, dot, entries, integer_matrix, shaped
 from polycount.formats import constraints
 from polycount.formats.description import Description, right_side, variable_names
 from polycount.formulas.evaluation import Poles

@@ -15,11 +15,7 @@ from polycount.chamber import Chamber
 from polycount.counting import standard_form
 from polycount.counting.standard_form import StandardForm
 from polycount.errors import InputError
-from polycount.exact.numbers import (
-    brief,
-    rational,
-    shaped,
-)
+from polycount.exact.numbers import brief, rational, shaped
 from polycount.formats import constraints, files
 from polycount.formats.description import Description
 from polycount.generating_function import GeneratingFunction, check_method

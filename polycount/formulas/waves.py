@@ -21,15 +21,7 @@ from polycount.counting.cone_sum import SubgroupSum
 from polycount.counting.split import Cone
 from polycount.errors import LimitError
 from polycount.exact.groups import cyclic_subgroups, divisors, moebius_terms, units
-from polycount.exact.numbers import (
-    MAX_TERMS,
-    Rational,
-    Row,
-    Vector,
-    brief,
-    common_denominator,
-    dot,
-)
+from polycount.exact.numbers import MAX_TERMS, Rational, Row, Vector, brief, common_denominator, dot
 from polycount.formulas.family import Parameters
 
 Form: TypeAlias = tuple[Rational, ...]
