@@ -104,9 +104,9 @@ class Measures(Region):
         """
         if measure not in MEASURES:
             raise InputError(f"unknown measure {brief(measure)}; choose from {', '.join(MEASURES)}")
+        if measure == "ambient" and self.dim() < self.ambient_dim():
+            return 0
         with self._control("volume", **options) as control:
-            if measure == "ambient" and self.dim() < self.ambient_dim():
-                return 0
             body = self._compact_body("the volume is infinite")
             volume = weights.volume(body, control) if body else 0
         return plain(

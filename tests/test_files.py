@@ -76,6 +76,14 @@ def test_spreadsheets(text):
         ("a.csv", ",a,b,y\n0,2,3,30\n", "cell A1.*header"),
         ("a.csv", "y,a,b\n30,2,3\n", "cell A1.*must come last"),
         ("a.csv", "a,Total,b\n2,30,3\n", "cell B1.*must come last"),
+        ("a.csv", "1,1,1,10\n#REF!,#REF!,#REF!,20\n", "cell A2.*not a number"),
+        ("a.csv", "#N/A,#N/A\n1,10\n", "cell A1.*not a number"),
+        ("a.csv", "a,b,y\n1,1,10\n####,####,####\n", "cell A3.*not a number"),
+        ("a.csv", "a,b,c,y\n\n1,2,3,\n", "cell D3.*empty"),
+        ("a.csv", "a,b,y\n,,,\n1,1,2,10\n", "cell D1.*header"),
+        ("a.in", "3\n2\n0 0\n4 0\n0 4\npolytope\n", "old format"),
+        ("a.txt", "0 <= x <= 1_000", "column 12.*plain digits"),
+        ("a.txt", "0 <= x <= 2½", "column 12.*plain digits"),
         ("a.csv", "a,a,y\n2,3,30\n", "cell B1.*repeats"),
         ("a.csv", "a,b,c,y\n2,3,30\n", "cell D2.*empty"),
         ("a", "2 3\n1 2 3\n4 5\n", "line 3: expected 3 numbers"),
@@ -221,3 +229,12 @@ def test_fuzzed_files_give_a_polyhedron_or_an_input_error(seed):
 def test_latte_gets_no_spare_vertices(tmp_path):
     pc.Polyhedron(vertices=[[4, 0], [1, 1], ["1/2", 0], [4, 0], [0, 4]]).write(tmp_path / "a.vrep")
     assert (tmp_path / "a.vrep").read_text() == "3 3\n1 4 0\n2 1 0\n1 0 4\n"
+
+
+def test_cdd_keywords_count_wherever_cdd_obeys_them():
+    square = "begin\n4 3 integer\n1 2 2\n1 -2 2\n1 2 -2\n1 -2 -2\nend\n"
+    assert (read(square).count(), read(square + "hull\n").count()) == (1, 25)
+    triangle = "begin\n3 3 integer\n4 -1 -1\n0 1 0\n0 0 1\nend"
+    assert read(f"equality of two sums\n{triangle}").count() == 15
+    assert read(f"H-representation linearity 1 1\n{triangle}").count() == 5
+    assert read(f"{triangle} linearity 1 1").count() == 5

@@ -217,3 +217,29 @@ def test_the_progress_bar_needs_a_terminal(terminal, progress, shown, monkeypatc
     with Stepwise() as executor:
         assert FOUR[0].count(route="cones", executor=executor, progress=progress) == FOUR[1]
     assert ("cones/s" in stream.getvalue()) == bool(shown) == bool(stream.getvalue())
+
+
+@pytest.mark.parametrize("trouble", ["foreign file", "no folder"])
+def test_trouble_with_the_checkpoint_loses_nothing(trouble, tmp_path, monkeypatch):
+    monkeypatch.setattr(pc.counting.tasks, "SAVE_INTERVAL", 0.0)
+    path = tmp_path / "folder" / ("long" * 62)
+    path.parent.mkdir()
+
+    class Meddling(Stepwise):
+        def submit(self, *arguments):
+            if trouble == "foreign file":
+                path.write_text("precious")
+            else:
+                shutil.rmtree(path.parent, ignore_errors=True)
+            return super().submit(*arguments)
+
+    with pytest.warns(RuntimeWarning, match="not kept up"), Meddling() as executor:
+        assert FOUR[0].count(route="cones", executor=executor, checkpoint=path) == FOUR[1]
+    assert trouble == "no folder" or path.read_text() == "precious"
+
+
+def test_a_volume_of_zero_spares_the_checkpoint_of_another_measure(tmp_path):
+    path = tmp_path / ("long" * 62)
+    with pytest.raises(KeyboardInterrupt), Stepwise(lifetime=9) as executor:
+        FOUR[0].volume(executor=executor, checkpoint=path)
+    assert FOUR[0].volume("ambient", checkpoint=path) == 0 and path.exists()

@@ -42,6 +42,8 @@ def _check_one_source(arguments: Namespace) -> None:
 def _file(arguments: Namespace) -> Description:
     format = "latte-vrep" if arguments.vrep else arguments.format
     if arguments.file == "-":
+        if sys.stdin is None:
+            raise InputError("standard input is closed")
         return files.parse(
             sys.stdin.buffer.read(MAX_BYTES + 1), "<stdin>", format, arguments.encoding
         )

@@ -6,6 +6,9 @@ import hashlib
 import json
 import os
 import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -36,16 +39,42 @@ class Checkpoint:
     """The states of the jobs of one problem, kept in one file."""
 
     def __init__(self, path: str | os.PathLike[str], problem: Any) -> None:
-        self._path = Path(path)
+        self._path = Path(os.path.expanduser(path))
         self._problem = _digest(_encoded(problem))
         self._states: dict[str, Any] = {}
+        self._warned = False
         try:
-            self._states = self._parsed(self._path.read_bytes())
+            self._known = self._on_disk()
+        except (OSError, ValueError) as error:
+            raise self._refusal(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+        if self._known is not None:
+            self._states = self._parsed(self._known)
+        if not os.access(self._path.parent, os.W_OK):
+            raise self._refusal("cannot be written: its folder is missing or locked")
+        self._written: bytes | None = None
+
+    def _on_disk(self) -> bytes | None:
+        try:
+            return self._path.read_bytes()
         except FileNotFoundError:
-            if not os.access(self._path.parent, os.W_OK):
-                raise self._refusal("cannot be written: its folder is missing or locked") from None
+            return None
+
+    @contextmanager
+    def _sparing_the_run(self) -> Iterator[None]:
+        """Turn trouble with the file into one warning; the work in memory is still good."""
+        try:
+            yield
         except OSError as error:
-            raise self._refusal(f"cannot be read: {error.strerror}") from None
+            if not self._warned:
+                self._warned = True
+                message = f"the checkpoint {self._path} is not kept up: {error.strerror or error}"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+    def _check_ours(self) -> None:
+        # Two versions count, as an interrupt may come just before or after the renaming.
+        if (found := self._on_disk()) not in (None, self._known, self._written):
+            raise OSError("something else has written that file, so it is left alone")
+        self._known = found
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"the checkpoint {self._path} {cause}")
@@ -84,10 +113,16 @@ class Checkpoint:
         content = {"format": FORMAT, "version": VERSION, "problem": self._problem}
         content["jobs"] = self._states
         content["sha256"] = _digest(content)
-        handle, scratch = tempfile.mkstemp(dir=self._path.parent, prefix=f".{self._path.name}.")
+        with self._sparing_the_run():
+            self._check_ours()
+            self._written = json.dumps(content).encode()
+            self._replace(self._written)
+
+    def _replace(self, data: bytes) -> None:
+        handle, scratch = tempfile.mkstemp(dir=self._path.parent, prefix=".polycount-")
         try:
-            with os.fdopen(handle, "w", encoding="ascii") as file:
-                json.dump(content, file)
+            with os.fdopen(handle, "wb") as file:
+                file.write(data)
                 file.flush()
                 os.fsync(handle)
             os.replace(scratch, self._path)
@@ -96,4 +131,6 @@ class Checkpoint:
 
     def remove(self) -> None:
         """Delete the file of a finished run."""
-        self._path.unlink(missing_ok=True)
+        with self._sparing_the_run():
+            self._check_ours()
+            self._path.unlink(missing_ok=True)

@@ -157,10 +157,12 @@ def _entries(body: Body, control: Control) -> list[_Entry]:
     entries = [_Entry(_LATE if late else 0.0, lambda: Cones(body, control))]
     if by_rays:
         entries.insert(0, _Entry(0.0, lambda: rays))
+    # The search starts with a lattice reduction, which cannot be paused.
+    reduction = 4e-8 * body.dimension**3 * (1 + (body.tableau.index.bit_length() / 100) ** 2)
     if narrow or by_rays:
-        return [_Entry(0.0, lambda: Enumeration(body, control)), *entries]
+        return [_Entry(reduction, lambda: Enumeration(body, control)), *entries]
     wait = 2 * _FIRST_ROUND if width < math.log(300) else _LATE
-    return [*entries, _Entry(wait, lambda: Enumeration(body, control))]
+    return [*entries, _Entry(max(wait, reduction), lambda: Enumeration(body, control))]
 
 
 def _race(entries: list[_Entry]) -> tuple[Route, int]:

@@ -131,16 +131,19 @@ class Body:
                 return [self]
             blocks.append((columns, labels))
         tight = set(tableau.tight)
+        groups = [{*labels, *(tableau.tight[k] for k in columns)} for columns, labels in blocks]
+        parts = [self._part(sorted(group), tight) for group in groups]
+        # The lattice is a product exactly when the indices multiply.
+        if math.prod(part.tableau.index for part in parts) == tableau.index:
+            return parts
         rest, factors = self, []
         left = list(range(len(self.system.rows)))
-        for columns, labels in blocks[:-1]:
-            inside = {*labels, *(tableau.tight[k] for k in columns)}
-            outside = [i for i in left if i not in inside]
-            pair = [self._part(sorted(inside), tight), self._part(outside, tight)]
-            # The lattice is a product exactly when the indices multiply.
-            if pair[0].tableau.index * pair[1].tableau.index == rest.tableau.index:
-                factors.append(pair[0])
-                rest, left = pair[1], outside
+        for group, part in zip(groups[:-1], parts):
+            outside = [i for i in left if i not in group]
+            others = self._part(outside, tight)
+            if part.tableau.index * others.tableau.index == rest.tableau.index:
+                factors.append(part)
+                rest, left = others, outside
         return [*factors, rest]
 
     def _part(self, labels: Row, tight: set[int]) -> Body:

@@ -51,6 +51,8 @@ class Control:
         self._workers = None if workers is None else integer(workers, "workers")
         if self._workers is not None and self._workers < 1:
             raise InputError(f"workers must be at least 1, not {brief(workers)}")
+        if isinstance(executor, type):
+            raise InputError(f"executor must be an instance, such as {executor.__name__}()")
         self._client = executor if hasattr(executor, "get_executor") else None
         # Dask would otherwise take two tasks with equal arguments for one.
         self._executor = self._client.get_executor(pure=False) if self._client else executor

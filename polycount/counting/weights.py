@@ -23,7 +23,7 @@ Polynomial: TypeAlias = Mapping[Vector, Rational]
 
 _LANES_PER_JOB = 2048
 # Beyond this index or degree, the cones are dear enough to try listing the points first.
-_HUGE_INDEX, _HIGH_DEGREE, _FEW_POINTS = 1 << 40, 40, 20_000
+_HUGE_INDEX, _HIGH_DEGREE, _FEW_POINTS = 1 << 40, 40, 100_000
 
 
 class Powers(NamedTuple):

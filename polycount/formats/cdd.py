@@ -3,19 +3,46 @@
 from __future__ import annotations
 
 from polycount.errors import InputError
-from polycount.exact.numbers import brief
+from polycount.exact.numbers import MINUS_SIGNS, brief
 from polycount.formats.description import Description
 from polycount.formats.latte import first_positions, from_generators, from_rows, row_lines
-from polycount.formats.source import check_size, lines_of_words, number_rows, positions
+from polycount.formats.source import (
+    Word,
+    check_size,
+    lines_of_words,
+    looks_numeric,
+    number_rows,
+    positions,
+)
 
+_REPRESENTATIONS = ("h-representation", "v-representation")
 _LINEARITY = ("linearity", "equality", "partial_enum")
 _CHANGES_THE_SET = ("project", "eliminate", "strict_inequality", "truncate")
+
+
+def _keyword(word: Word) -> str:
+    return word.text.lower().translate(MINUS_SIGNS)
+
+
+def _statements(line: list[Word]) -> list[list[Word]]:
+    """Cut a line before each keyword that cdd would obey there."""
+    words = [*map(_keyword, line), ""]
+    cuts = [
+        k
+        for k in range(len(line))
+        if k == 0
+        or words[k] in _REPRESENTATIONS
+        or words[k - 1] in (*_REPRESENTATIONS, "end")
+        or (words[k] in _LINEARITY and looks_numeric(words[k + 1]))
+    ]
+    return [line[start:stop] for start, stop in zip(cuts, [*cuts[1:], len(line)])]
 
 
 def read(source: str, by_vertices: bool = False) -> Description:
     """Read either representation; ``by_vertices`` is for a file that does not say which."""
     lines = lines_of_words(source, [r"^\s*\*(?!\*{3,}\s+[0-9]+\s+[A-Za-z]+\s*$)", "#"])
-    keywords = [line[0].text.lower().replace("−", "-").replace("–", "-") for line in lines]
+    lines = [part for line in lines for part in _statements(line)]
+    keywords = [_keyword(line[0]) for line in lines]
     if "begin" not in keywords:
         raise InputError("line 1: the keyword 'begin' is missing")
     begin = keywords.index("begin")
@@ -42,9 +69,9 @@ def read(source: str, by_vertices: bool = False) -> Description:
     nonnegative: set[int] = set()
     for i in [*range(begin), *range(end + 1, len(lines))]:
         keyword, line = keywords[i], lines[i]
-        if keyword in ("h-representation", "v-representation"):
-            by_vertices = keyword[0] == "v"
-        elif keyword in _LINEARITY and len(line) > 1:
+        if keyword in _REPRESENTATIONS or (keyword == "hull" and i > end):
+            by_vertices = keyword != "h-representation"
+        elif keyword in _LINEARITY and any(looks_numeric(word.text) for word in line):
             linear |= positions(line, count)
         elif keyword == "nonnegative" and len(line) == 1:
             nonnegative = set(range(width - 1))

@@ -100,6 +100,11 @@ class Parser:
         self._scan()
         self.names = {token.text for token in self._tokens if token.kind == "name"}
 
+    def _is_part_of_a_number(self, name: Token) -> bool:
+        """Tell the ends of ``1_000`` and ``2½`` from variables."""
+        grouped = name.text[0] == "_" and self._text[name.start - 1 : name.start].isdigit()
+        return grouped or any(c.isnumeric() and not (c.isdigit() or c.isalpha()) for c in name.text)
+
     def _scan(self) -> None:
         tokens, opened = self._tokens, list[int]()
         for match in _TOKEN.finditer(self._text):
@@ -107,6 +112,8 @@ class Parser:
             if kind == "name" and text.lower() in ("and", "or", "not"):
                 kind, text = "sign", text.lower()
             token = Token(kind, text, match.start())
+            if kind == "name" and self._is_part_of_a_number(token):
+                raise self._error(token, "write numbers with plain digits, as in 1000 or 5/2")
             if kind == "space":
                 continue
             if text == "\n":  # A line goes on inside brackets, and after a sign that needs more.

@@ -68,6 +68,8 @@ def _detect(source: str, name: str) -> str:
     related = any(re.search("[<>=≤≥⩽⩾≦≧]|^variables *:", line, re.I) for line in lines)
     if not numeric:
         return "text" if related else by_name or "latte"
+    if by_name == "normaliz" and numeric[0].isdigit():
+        raise InputError("line 1: this is Normaliz's old format; it must start with 'amb_space'")
     header = re.fullmatch(r"[0-9]+\s+([0-9]+)", numeric[0])
     if header and ("\t" not in numeric[0] or header[1] == "2" or len(numeric[-1].split()) != 2):
         return "latte"

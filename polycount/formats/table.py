@@ -13,7 +13,13 @@ from polycount.formats.description import Description
 from polycount.formats.source import check_size, looks_numeric, typed_number
 
 _Line = tuple[int, list[str]]
+_FAILED_CELL = re.compile(r"#\S*[!?]|#N/?[ABDV]|#+")  # Such as #REF!, in any language.
 _FORMULA_START = re.compile(r"\s*[-=+@]")
+
+
+def _is_comment(cells: Sequence[str]) -> bool:
+    failed = len(cells) > 1 and _FAILED_CELL.fullmatch(cells[0])
+    return cells[0].startswith("#") and not (failed or any(map(looks_numeric, cells[1:-1])))
 
 
 def _split(source: str, delimiter: str) -> list[_Line]:
@@ -25,10 +31,7 @@ def _split(source: str, delimiter: str) -> list[_Line]:
             cells = [cell.strip() for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
-            comment = (
-                cells and cells[0].startswith("#") and not any(map(looks_numeric, cells[1:-1]))
-            )
-            if cells and not comment:
+            if cells and not _is_comment(cells):
                 lines.append((reader.line_num, cells))
     except csv.Error:
         raise InputError(
@@ -70,10 +73,12 @@ def read(source: str) -> Description:
     above, body = lines[:start], lines[start:]
     width = max(len(cells) for _, cells in body)
     heading = above[-1] if above else (0, [])
+    # Prose above an empty row may be a title, whatever commas it holds.
+    adjacent = heading[0] + 1 == body[0][0] or not any(" " in cell for cell in heading[1])
     margin = min(next(k for k, cell in enumerate(cells) if cell) for _, cells in body)
     if sum(map(bool, heading[1])) > 1 and not any(map(looks_numeric, heading[1])):
         margin = min(margin, next(k for k, cell in enumerate(heading[1]) if cell))
-        width = max(width, len(heading[1]) if heading[0] + 1 == body[0][0] else 0)
+        width = max(width, len(heading[1]) if adjacent else 0)
     else:
         heading = 0, []
     check_size(len(body), width - margin - 1, f"line {body[0][0]}")
@@ -87,14 +92,14 @@ def read(source: str) -> Description:
         [_number(row, line, k, delimiter, comma_locale) for k in range(margin, width)]
         for line, row in body
     ]
-    names = _names(heading, margin, width, heading[0] + 1 == body[0][0])
+    names = _names(heading, margin, width, adjacent)
     return Description.of(A=[r[:-1] for r in rows], y=[r[-1] for r in rows], variables=names)
 
 
 def _is_data(cells: Sequence[str], width: int) -> bool:
     """A title may hold a year, but a full row with any number in it is data, if faulty."""
     filled = [cell for cell in cells if cell]
-    numeric = list(map(looks_numeric, filled))
+    numeric = [looks_numeric(cell) or bool(_FAILED_CELL.fullmatch(cell)) for cell in filled]
     return numeric[0] or (any(numeric) and len(cells) >= width) or sum(numeric) > 1
 
 
@@ -150,4 +155,4 @@ def write(description: Description) -> str:
     if any(looks_numeric(name) or name.startswith("#") for name in names):
         raise InputError("a CSV header cannot hold names that look like numbers or comments")
     rows = (",".join(map(text, (*row, b))) + "\n" for row, b in zip(*description.data))
-    return header_line([*names, "y"]) + "".join(rows)
+    return header_line([*names, "rhs" if "y" in names else "y"]) + "".join(rows)
