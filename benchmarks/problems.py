@@ -117,7 +117,7 @@ def few_points():
     return [
         *((f"hickerson-{n}", hickerson(n)) for n in (20, 24, 28, 32, 34, 35, 36)),
         *((f"cross-polytope-{d}", cross_polytope(d)) for d in (8, 9, 10)),
-        *((f"magic-{n}-sum-{s}", magic(n, s)) for n, s in ((5, 2), (6, 1), (7, 1))),
+        *((f"magic-{n}-sum-{s}", magic(n, s)) for n, s in ((5, 2), (6, 1), (7, 1), (8, 1))),
         *((f"simplex-{d}-digits-{k}", random_simplex(d, k)) for d, k in ((3, 8), (5, 3), (6, 2))),
     ]
 
