@@ -28,7 +28,7 @@ logger = logging.getLogger("polycount")
 ROUTES = ("auto", "cones", "rays", "enumeration", "dynamic")
 
 _FIRST_ROUND, _LATE = 0.002, 0.06
-_ESTIMATES_PAY = 0.25
+_EQUAL_ROUNDS, _ESTIMATES_PAY = 0.008, 0.25
 _LEAST_SHARE = 1 / 64
 _FEW_NODES = 200_000
 _SECONDS_PER_ENTRY = 1e-6  # Of a matrix, for a few passes over it in Python.
@@ -165,6 +165,16 @@ def _entries(body: Body, control: Control) -> list[_Entry]:
     return [*entries, _Entry(max(wait, reduction), lambda: Enumeration(body, control))]
 
 
+def _share(route: Route, seconds: float, leader: Route, costs: dict[Route, float]) -> float:
+    """Return the part of a round that a route gets."""
+    if route in costs:
+        return max(_LEAST_SHARE, ((min(costs.values()) + 1e-9) / (costs[route] + 1e-9)) ** 2)
+    if route is leader or seconds < _EQUAL_ROUNDS:
+        return 1.0
+    # A search leads only on a narrow polytope, and there it usually wins.
+    return 1 / 8 if seconds >= _ESTIMATES_PAY or isinstance(leader, Enumeration) else 1.0
+
+
 def _race(entries: list[_Entry]) -> tuple[Route, int]:
     made: dict[int, Route | None] = {}
     tried: list[Route] = []
@@ -182,14 +192,9 @@ def _race(entries: list[_Entry]) -> tuple[Route, int]:
             route = made.get(number)
             if route is None or route.least_cost() > 4 * seconds:
                 continue
-            share = 1.0 if seconds < _ESTIMATES_PAY or not tried else 1 / 8
-            if favourite is None and route in tried:
-                share = 1.0
-            elif favourite is not None and route in costs:
-                ratio = (costs[favourite] + 1e-9) / (costs[route] + 1e-9)
-                share = max(_LEAST_SHARE, ratio**2)
             if route not in tried:
-                tried.append(route)
+                tried.insert(len(tried) if number else 0, route)
+            share = _share(route, seconds, tried[0], costs)
             try:
                 result = route.advance(seconds * share, shown=route is (favourite or tried[0]))
             except LimitError:
