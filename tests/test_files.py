@@ -94,6 +94,7 @@ def test_spreadsheets(text):
         ("a", "1 3\n1 2 3\nlinearty 1 1\n", "line 3.*linearty"),
         ("a", "", "empty"),
         ("a", "PK\x03\x04" + "x" * 99 + "\0", "not a text file"),
+        ("a", "linearity l l\nbegin\n1 2 integer\n1 1\nend\n", "line 1.*how many follow"),
         ("a", "begin\n1 2 integer\n1 1\n", "line 1.*'end'"),
         ("a", "begin\n1 2 integer\n1 1\nend\nproject 1 1\n", "line 5.*project"),
         ("a", "amb_space 2\ncongruences 1\n1 1 2\n", "line 2.*'congruences'"),

@@ -252,3 +252,13 @@ def test_signs_that_sympy_symbols_assume_are_constraints():
     ]
     with pytest.raises(pc.InputError, match="more than a sign"):
         pc.Polyhedron.from_constraints(sympy.Symbol("n", even=True) <= 3)
+
+
+def test_an_assumption_survives_a_plain_symbol_of_the_same_name():
+    signed, plain = sympy.Symbol("i", nonnegative=True), sympy.Symbol("i")
+    assert pc.Polyhedron.from_constraints([signed <= 3, plain >= -5]).count() == 4
+
+
+def test_a_path_is_not_a_number(tmp_path):
+    with pytest.raises(pc.InputError, match="not a rational number"):
+        pc.Polyhedron([[tmp_path]], [1])

@@ -82,7 +82,7 @@ def parse_number(word: str) -> Rational:
 
 def is_residue(value: Any) -> bool:
     """Return whether a value of Sage's or FLINT's lives modulo a number; it passes for an int."""
-    if hasattr(value, "parent"):
+    if callable(getattr(value, "parent", None)):
         return bool(getattr(value.parent(), "characteristic", int)())
     return hasattr(value, "modulus")
 

@@ -71,7 +71,9 @@ def read(source: str, by_vertices: bool = False) -> Description:
         keyword, line = keywords[i], lines[i]
         if keyword in _REPRESENTATIONS or (keyword == "hull" and i > end):
             by_vertices = keyword != "h-representation"
-        elif keyword in _LINEARITY and any(looks_numeric(word.text) for word in line):
+        elif keyword == "equality" and i < begin and not any(looks_numeric(w.text) for w in line):
+            continue  # A title.
+        elif keyword in _LINEARITY and len(line) > 1:
             linear |= positions(line, count)
         elif keyword == "nonnegative" and len(line) == 1:
             nonnegative = set(range(width - 1))

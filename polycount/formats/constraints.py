@@ -62,7 +62,7 @@ def _natural_key(name: str) -> list[Any]:
 
 
 def _comparisons(
-    given: Any, known: Sequence[str] | None, assumed: dict[str, list[Comparison]]
+    given: Any, known: Sequence[str] | None, assumed: dict[Any, list[Comparison]]
 ) -> tuple[list[Comparison], set[str]]:
     """Return comparisons and their names; what SymPy's symbols assume goes to ``assumed``."""
     if isinstance(given, (list, tuple, set, frozenset)) or hasattr(given, "__next__"):
@@ -72,7 +72,7 @@ def _comparisons(
         from polycount.interop.sympy_input import assumptions, comparisons
 
         found, names = comparisons(given)
-        assumed.update((str(symbol), assumptions(symbol)) for symbol in given.free_symbols)
+        assumed.update((symbol, assumptions(symbol)) for symbol in given.free_symbols)
         if known is not None and not names <= set(known):
             raise InputError(unknown_variable(min(names - set(known)), known))
         return found, names
@@ -91,9 +91,9 @@ def _comparisons(
 def describe(given: Any, variables: Any = None, parameters: Sequence[str] = ()) -> Description:
     """Describe constraints; any parameters come first among the variables."""
     order = None if variables is None else variable_names(variables, "variables")
-    assumed: dict[str, list[Comparison]] = {}
+    assumed: dict[Any, list[Comparison]] = {}
     found, names = _comparisons(given, None if order is None else [*parameters, *order], assumed)
-    found += [sign for name in sorted(assumed) for sign in assumed[name]]
+    found += [sign for symbol in sorted(assumed, key=str) for sign in assumed[symbol]]
     if order is None:
         order = tuple(sorted(names.difference(parameters), key=_natural_key))
     order = variable_names([*parameters, *order], "the list of parameters and variables")
