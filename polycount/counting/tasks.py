@@ -25,7 +25,7 @@ logger = logging.getLogger("polycount")
 SAVE_INTERVAL = 2.0
 PATIENCE = 1.0  # Before a progress bar, or the warning about the slow path.
 _ALONE = 0.008  # Before threads pay for starting.
-_SHORTEST_REMOTE_TASK, _LONGEST_REMOTE_TASK = 0.02, 0.4
+_SHORTEST_SENT, _LONGEST_SENT = 0.02, 0.4  # For tasks on the user's executor.
 
 
 def _cores() -> int:
@@ -158,7 +158,6 @@ class Control:
     def _send(self, run: Run, deadline: float, shown: bool) -> None:
         """Keep the user's executor supplied with tasks."""
         flying: dict[Future[Outcome], list[Item]] = {}
-        longest, shortest = _LONGEST_REMOTE_TASK, _SHORTEST_REMOTE_TASK
         last = measured = time.perf_counter()
         width, handed_out = self._width(), False
         try:
@@ -170,9 +169,9 @@ class Control:
                     free = [item for item in reversed(run.state.pending) if id(item) not in taken]
                     hands = min(width - len(flying), len(free))
                     # Other workers may idle until a task ends, so it is a small part of the run.
-                    budget = max(shortest, min(run.seconds / 8, longest, deadline - last))
-                    if len(free) < width - len(flying):
-                        budget = shortest
+                    budget = min(run.seconds / 8, _LONGEST_SENT, deadline - last)
+                    if budget < _SHORTEST_SENT or len(free) < width - len(flying):
+                        budget = _SHORTEST_SENT
                     # Busy workers come back soon, and must find something left.
                     shares = min(width, len(free))
                     for hand in range(hands):
