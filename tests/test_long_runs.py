@@ -90,7 +90,7 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(tmp_path):
 
 def test_a_stored_checkpoint_of_version_1_resumes(tmp_path, caplog, backend):
     caplog.set_level(logging.INFO, "polycount")
-    path = shutil.copy(Path(__file__).with_name("data") / "checkpoint-v1.json", tmp_path)
+    path = shutil.copy(Path(__file__).with_name("data") / "released/semimagic.checkpoint", tmp_path)
     assert FOUR[0].count(route="cones", checkpoint=path) == FOUR[1]
     assert any(message.startswith("resuming after") for message in caplog.messages)
 
