@@ -1,18 +1,33 @@
 """Declares the optional compiled kernel; the metadata is in setup.cfg."""
 
+import os
 from glob import glob
+from pathlib import Path
 
 from setuptools import Extension, setup
 
-kernel = Extension(
-    "polycount.kernel._native",
-    ["polycount/kernel/_native.pyx"],
-    include_dirs=["polycount/kernel"],
-    depends=sorted(glob("polycount/kernel/*.hpp")),
-    language="c++",
-    # GCC 12 wrongly warns of uninitialised values inside its own vector intrinsics.
-    extra_compile_args=["-std=c++17", "-O3", "-g0", "-Wno-uninitialized"],
-    optional=True,
-)
 
-setup(ext_modules=[kernel])
+def extension(source):
+    name = Path(source).stem
+    return Extension(
+        f"polycount.kernel.{name}",
+        [source],
+        include_dirs=["polycount/kernel"],
+        depends=sorted(glob("polycount/kernel/*.hpp") + glob(f"polycount/kernel/{name[1:]}/*.hpp")),
+        language="c++",
+        # GCC 12 wrongly warns of uninitialised values inside its own vector intrinsics.
+        extra_compile_args=[
+            "-std=c++17",
+            "-O3",
+            "-g0",
+            "-fvisibility=hidden",
+            "-Wno-uninitialized",
+        ],
+        optional=True,
+    )
+
+
+setup(
+    ext_modules=list(map(extension, sorted(glob("polycount/kernel/*.pyx")))),
+    options={"build_ext": {"parallel": min(4, os.cpu_count() or 1)}},
+)

@@ -17,11 +17,11 @@ from typing import NamedTuple
 import problems
 
 import polycount as pc
-from polycount.counting.cone_job import ConeJob
-from polycount.counting.cone_sum import Goal
-from polycount.counting.tasks import Control
-from polycount.counting.weights import vertex_denominators
 from polycount.exact.modular import primes_for
+from polycount.formulas.cone_sum import Goal
+from polycount.formulas.weights import vertex_denominators
+from polycount.routes.cones.job import ConeJob
+from polycount.runs.control import Control
 
 KEYWORDS = ("A", "y", "ieqs", "eqns", "vertices")
 
@@ -226,7 +226,7 @@ def scaling(bench):
         problem = problems.with_side(problems.table(*shape), 10_000)
         timing = bench.time("polycount", "count", problem, workers=1)
         with Control() as control:
-            bases = vertex_denominators(pc.Polyhedron(**problem)._body(), control)[1]
+            bases = vertex_denominators(pc.Polyhedron(**problem)._shape().body(), control)[1]
         each = f"{timing.seconds / bases * 1e6:.2f} us"
         row("{}x{}".format(*shape), show(timing.seconds), timing.megabytes, bases, each)
 
@@ -267,7 +267,7 @@ def records(bench):
 
 def _estimate(polyhedron, kind):
     """Sample the tree three times, and time one thread on it for two seconds."""
-    body = polyhedron._body()
+    body = polyhedron._shape().body()
     goal = Goal.VOLUME if kind == "volume" else Goal.MOMENTS
     with Control(workers=1) as control:
         run = control.start(ConeJob.of(body, primes_for(body.count_bound()), 0, goal))

@@ -10,6 +10,7 @@ EXAMPLES::
     293
 """
 
+from polycount import _old_names  # noqa: F401
 from polycount.affine_map import AffineMap
 from polycount.basis import Basis
 from polycount.chamber import Chamber
@@ -28,6 +29,7 @@ from polycount.piecewise import PiecewiseQuasiPolynomial
 from polycount.polyhedron import Polyhedron, read
 from polycount.quasipolynomial import QuasiPolynomial
 from polycount.quotient_group import GroupElement, QuotientGroup
+from polycount.routes.outside import Route
 from polycount.supporting_cone import SupportingCone
 
 __version__ = "0.1.0"
@@ -49,6 +51,7 @@ __all__ = [
     "Polyhedron",
     "QuasiPolynomial",
     "QuotientGroup",
+    "Route",
     "SupportingCone",
     "UnboundedError",
     "kernel_available",

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import astuple
 from typing import Any
+from weakref import WeakValueDictionary
 
 from polycount._value import Value, cached_method
 from polycount.basis import Basis, basis_indices
 from polycount.exact.double_description import cone_generators
 from polycount.exact.numbers import Vector, check_terms, primitive, shaped
-from polycount.formats.constraints import polynomial
-from polycount.formats.description import right_side
 from polycount.formulas.chamber_formulas import ChamberFormulas
-from polycount.formulas.family import Family
-from polycount.formulas.fan import Cell, Fan
+from polycount.geometry.description import right_side
+from polycount.geometry.family import Family, Parameters
+from polycount.geometry.fan import Cell, Fan
+from polycount.interop.algebra import polynomial
+
+_LOADED: WeakValueDictionary[Any, Complex] = WeakValueDictionary()
 
 
 class Complex(Value):
@@ -41,6 +45,26 @@ class Complex(Value):
             tuple(map(tuple, rows)) for rows in (family.constants, family.normals, family.images)
         )
         return (family.parameters, *rows) if self.parametric else (self.matrix, self.width)
+
+    @cached_method
+    def plain(self) -> tuple[Any, ...]:
+        """Return the defining data in nothing but tuples and numbers, for a pickle."""
+        if not self.parametric:
+            return self.matrix, self.width
+        parameters, *rows = self._key()
+        family = astuple(parameters), self.family.dimension, *rows
+        return self.matrix, self.width, family, self.parameters + self.variables
+
+    @classmethod
+    def from_plain(cls, plain: tuple[Any, ...]) -> Complex:
+        """Undo :meth:`plain`. The chambers of one pickle share one complex again."""
+        if (found := _LOADED.get(plain)) is None:
+            matrix, width, *rest = plain
+            if rest:
+                (parameters, *data), names = rest
+                rest = [Family(Parameters(*parameters), *data), names]
+            found = _LOADED[plain] = cls(matrix, width, *rest)
+        return found
 
     def coordinates(self, y: Any) -> list[int] | None:
         """Return the direction of a real y in the lattice's coordinates; ``None`` off the span."""

@@ -6,10 +6,15 @@ import functools
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, ClassVar, TypeVar, cast
 
+from polycount.errors import InputError
+
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 _Part = TypeVar("_Part", bound="Value")
 
-_HOOKS = ("polyhedron_class", "chamber_class", "basis_class", "cone_class", "group_class")
+_PARTS = ("polyhedron_class", "chamber_class", "basis_class", "cone_class", "group_class")
+_HOOKS = (*_PARTS, "route_classes")
+
+PICKLE_VERSION = 1
 
 
 def cached_method(method: _Method) -> _Method:
@@ -27,6 +32,7 @@ class Value:
     """An immutable object that equals another of its kind with the same defining data."""
 
     _kind: ClassVar[type[Value]]
+    _fields: ClassVar[tuple[str, ...]] = ()  # The attributes that define it.
 
     def __init_subclass__(cls) -> None:
         if Value in cls.__bases__:
@@ -47,8 +53,30 @@ class Value:
     def __hash__(self) -> int:
         return hash(self._key())
 
+    def _data(self) -> tuple[Any, ...]:
+        """Return the fields in a form that names none of our private classes."""
+        return tuple(getattr(self, name) for name in self._fields)
+
+    def _load(self, *data: Any) -> None:
+        """Undo :meth:`_data`."""
+        self.__dict__.update(zip(self._fields, data))
+
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in self.__dict__.items() if name != "_cache"}
+        """Return a version with the defining data, beside whatever a subclass keeps."""
+        own = {"_cache", *self._fields}
+        state = {name: value for name, value in self.__dict__.items() if name not in own}
+        return {**state, "_stored": (PICKLE_VERSION, self._data())}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle without a version holds the attributes themselves; see _old_names.py.
+        self.__dict__.update(state)
+        version, data = self.__dict__.pop("_stored", (0, None))
+        if version > PICKLE_VERSION:
+            raise InputError(
+                f"the pickle has format version {version}; upgrade polycount to load it"
+            )
+        if version:
+            self._load(*data)
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex_()}$"
@@ -59,12 +87,13 @@ class Value:
     def _with(self: _Part, **state: Any) -> _Part:
         """Return a changed copy, with this object's class and whatever a subclass keeps."""
         other = object.__new__(type(self))
-        other.__dict__.update(self.__getstate__(), **state)
+        other.__dict__.update(self.__dict__, **state)
+        other.__dict__.pop("_cache", None)
         return other
 
     def _is_extended(self) -> bool:
         """Return whether any class that this object builds was swapped."""
-        return any(getattr(self, h, None) is not getattr(self._kind, h, None) for h in _HOOKS)
+        return any(getattr(self, h, None) is not getattr(self._kind, h, None) for h in _PARTS)
 
     def _adopt(self, part: _Part) -> _Part:
         """Pass down the classes that were swapped here; a part keeps its own choice of the rest."""

@@ -21,6 +21,8 @@ class AffineMap(Value):
         [(-1,), (0,), (1,)]
     """
 
+    _fields = "_rows", "_variables"
+
     def __init__(self, rows: Rows, variables: int) -> None:
         self._rows, self._variables = tuple(map(tuple, rows)), variables
 

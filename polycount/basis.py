@@ -29,11 +29,11 @@ from polycount.exact.numbers import (
     plain_vector,
     vector,
 )
-from polycount.formats.description import right_side
 from polycount.formulas import roots_of_unity
 from polycount.formulas.box import LatticeCone
 from polycount.formulas.terms import Term
 from polycount.generating_function import GeneratingFunction, check_method
+from polycount.geometry.description import right_side
 from polycount.interop import latex
 from polycount.quotient_group import QuotientGroup
 from polycount.supporting_cone import SupportingCone
@@ -60,6 +60,8 @@ class Basis(Value):
 
     cone_class: type[SupportingCone] = SupportingCone
     group_class: type[QuotientGroup] = QuotientGroup
+
+    _fields = "_matrix", "_width", "_rows", "_indices", "_multiplicity"
 
     def __init__(self, A: Any, indices: Any) -> None:
         self._matrix, self._width = integer_matrix(A, "A")

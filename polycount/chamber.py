@@ -11,8 +11,6 @@ from gmpy2 import mpq
 from polycount._complex import Complex
 from polycount._value import Value, cached_method, counted
 from polycount.basis import Basis
-from polycount.counting.optimum import some_point
-from polycount.counting.system import Constraints
 from polycount.errors import InputError
 from polycount.exact import lattice
 from polycount.exact.numbers import (
@@ -25,10 +23,14 @@ from polycount.exact.numbers import (
     plain_vector,
     primitive,
 )
-from polycount.formats.description import Description, right_side
-from polycount.formulas.fan import Cell
 from polycount.generating_function import GeneratingFunction, check_method
+from polycount.geometry.description import Description, right_side
+from polycount.geometry.fan import Cell
+from polycount.geometry.presolve import presolve
+from polycount.geometry.system import Constraints
 from polycount.interop import latex
+from polycount.planning import planner
+from polycount.planning.optimum import some_point
 from polycount.quasipolynomial import QuasiPolynomial
 from polycount.quotient_group import QuotientGroup
 from polycount.supporting_cone import SupportingCone
@@ -56,6 +58,15 @@ class Chamber(Value):
 
     def __init__(self, complex: Complex, cell: Cell) -> None:
         self._complex, self._cell = complex, cell
+
+    _fields = "_complex", "_cell"
+
+    def _data(self) -> tuple[Any, ...]:
+        return self._complex.plain(), self._cell.bases
+
+    def _load(self, plain: Any, bases: Any) -> None:
+        complex = Complex.from_plain(plain)
+        super()._load(complex, Cell(complex.fan, bases))
 
     def _key(self) -> Any:
         # The half-spaces determine the bases, and are far fewer.
@@ -152,7 +163,8 @@ class Chamber(Value):
         if point[0] > 1:
             strict = [(row[0] - 1, *row[1:]) for row in self.inequalities()]
             system = Constraints(len(point) - 1, strict, self.equations()).solved()
-            if system and (found := some_point(system)) is not None:
+            found: Vector | None
+            if system and (found := planner.finish(some_point(system))) is not None:
                 return found
         return plain_vector(mpq(v, point[0]) for v in point[1:])
 
@@ -232,7 +244,9 @@ class Chamber(Value):
             self._check_size(self.bases(), method)
             parts = [basis.generating_function(y, *arguments) for basis in self.bases()]
             terms = [term for part in parts for term in part._terms]
-        rays = complex.rays() if complex.rays() and complex.family.has_point(q) else ()
+        rays = complex.rays()
+        if rays and not planner.has_point(presolve(complex.family.member(q), lattice_only=True)):
+            rays = []
         return GeneratingFunction._of_polyhedron(terms, size, rays)
 
     def _check_size(self, bases: Sequence[Basis], method: str) -> None:

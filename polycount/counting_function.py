@@ -4,29 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import astuple
 from typing import Any, TypeVar
 
 from polycount._complex import Complex
 from polycount._value import Value, cached_method, counted, listed
 from polycount.basis import Basis
 from polycount.chamber import Chamber
-from polycount.counting import planner
-from polycount.counting.hull import recession_rays
 from polycount.errors import InputError, UnboundedError
 from polycount.exact import lattice
 from polycount.exact.numbers import Vector, brief, check_terms, dot, entries, integer_matrix, shaped
-from polycount.formats import constraints
-from polycount.formats.description import Description, right_side, variable_names
 from polycount.formulas.evaluation import Poles
-from polycount.formulas.family import Family
-from polycount.formulas.fan import Cell
 from polycount.formulas.terms import Term
 from polycount.generating_function import GeneratingFunction, as_point
-from polycount.interop import latex
+from polycount.geometry.description import Description, as_rows, right_side, variable_names
+from polycount.geometry.family import Family
+from polycount.geometry.fan import Cell
+from polycount.geometry.hull import recession_rays
+from polycount.interop import algebra, latex
 from polycount.piecewise import PiecewiseQuasiPolynomial
+from polycount.planning import planner
 from polycount.polyhedron import Polyhedron
 from polycount.quasipolynomial import QuasiPolynomial
 from polycount.quotient_group import QuotientGroup
+from polycount.routes.outside import Route
 from polycount.supporting_cone import SupportingCone
 
 _Function = TypeVar("_Function", bound="CountingFunction")
@@ -51,9 +52,10 @@ class CountingFunction(Value):
     basis_class: type[Basis] = Basis
     cone_class: type[SupportingCone] = SupportingCone
     group_class: type[QuotientGroup] = QuotientGroup
+    route_classes: tuple[type[Route], ...] = ()
 
     def __init__(self, A: Any) -> None:
-        self._matrix, self._width = integer_matrix(A, "A")
+        self._matrix, self._width = integer_matrix(as_rows(A), "A")
         self._joint: Description | None = None  # Constraints on the parameters and the variables.
         self._parameters = tuple(f"y{i}" for i in range(len(self._matrix)))
 
@@ -75,8 +77,16 @@ class CountingFunction(Value):
         """
         names = variable_names(parameters, "parameters")
         function = cls([])
-        function._joint, function._parameters = constraints.describe(c, variables, names), names
+        function._joint, function._parameters = algebra.describe(c, variables, names), names
         return function
+
+    _fields = "_matrix", "_width", "_joint", "_parameters"
+
+    def _data(self) -> tuple[Any, ...]:
+        return self._matrix, self._width, self._joint and astuple(self._joint), self._parameters
+
+    def _load(self, matrix: Any, width: int, joint: Any, parameters: Any) -> None:
+        super()._load(matrix, width, joint and Description(*joint), parameters)
 
     def _key(self) -> Any:
         return self._matrix, self._width, self._joint, len(self._parameters)
@@ -139,7 +149,7 @@ class CountingFunction(Value):
             kept = [k for k in range(self._width) if k not in point.zeros]
             face = shaped([[row[k] for k in kept] for row in self._matrix], len(kept))
             return self._adopt(CountingFunction(face))(y, [z[k] for k in kept])
-        body = polyhedron._body()
+        body = polyhedron._shape().body()
         for ray in recession_rays(body) if body and planner.has_point(body) else ():
             signs = {ray[k] > 0 for k in point.zeros if ray[k]}
             if False in signs or not (signs or point.is_small(ray)):

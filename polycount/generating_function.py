@@ -5,14 +5,12 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import astuple
 from typing import Any, TypeVar, cast
 
 from gmpy2 import mpq
 
 from polycount._value import Value, counted
-from polycount.counting.listing import few_points
-from polycount.counting.planner import polytope_of
-from polycount.counting.system import Constraints
 from polycount.errors import InputError, LimitError
 from polycount.exact.lattice import identity
 from polycount.exact.numbers import (
@@ -34,8 +32,12 @@ from polycount.formulas import terms as algebra
 from polycount.formulas.arithmetic import FloatPoint, Point, RationalPoint
 from polycount.formulas.evaluation import Poles, evaluate
 from polycount.formulas.terms import Term
+from polycount.geometry.shape import Shape
+from polycount.geometry.system import Constraints
 from polycount.interop import latex
 from polycount.interop.floats import exact_parts
+from polycount.planning import planner
+from polycount.routes.method import Ask
 
 METHODS = ("auto", "brion", "orders", "representatives", "expansion", "barvinok")
 
@@ -78,9 +80,10 @@ def _listed_if_need_be(method: _Method) -> _Method:
         except LimitError:
             if self._polytope is None:
                 raise
-            points = few_points(polytope_of(self._polytope.solved()), _FEW_POINTS, 1.0)
-            if points is None:
+            shape = Shape(self._polytope.variables, self._polytope)
+            if planner.answer(Ask("count", shape)) > _FEW_POINTS:
                 raise
+        points = [point[: sum(self._sizes)] for batch in planner.batches(shape) for point in batch]
         listed = self._of([Term(dict.fromkeys(points, 1), ())], self._sizes, Poles())
         return method(listed, *arguments, **keywords)
 
@@ -109,6 +112,8 @@ class GeneratingFunction(Value):
     """
 
     _polytope: Constraints | None = None  # If the function is known to be that of its points.
+
+    _fields = "_terms", "_sizes", "_poles", "_polytope"
 
     def __init__(self, terms: Iterable[Any], variables: int | None = None) -> None:
         size = None if variables is None else integer(variables, "variables")
@@ -170,6 +175,14 @@ class GeneratingFunction(Value):
         return self._of(
             (term.times(factor, shift) for term in self._terms), self._sizes, self._poles
         )
+
+    def _data(self) -> tuple[Any, ...]:
+        polytope = self._polytope and astuple(self._polytope)
+        return list(map(tuple, self._terms)), self._sizes, tuple(self._poles), polytope
+
+    def _load(self, terms: Any, sizes: Any, poles: Any, polytope: Any) -> None:
+        rows = polytope and Constraints(*polytope)
+        super()._load(tuple(map(Term._make, terms)), sizes, Poles(*poles), rows)
 
     def _key(self) -> Any:
         terms = sorted((sorted(top.items()), sorted(bottom)) for top, bottom in self._terms)
@@ -238,7 +251,9 @@ class GeneratingFunction(Value):
             {(1, 0): 1, (2, 1): 1, (3, 2): 1}
         """
         top, size = integer(degree, "degree"), sum(self._sizes)
-        for ray in self._poles.real(self._terms):
+        if not (rays := self._poles.real(self._terms)):  # A polynomial ends at its top degree.
+            top = min(top, -(algebra.lowest_level(self._terms, [-1] * size) or 0))
+        for ray in rays:
             if sum(ray) <= 0:
                 raise InputError(
                     "there is no series by total degree: "
@@ -338,6 +353,8 @@ class Denominator(Value):
         >>> R2(["1/2", "1/3"])
         Fraction(1, 3)
     """
+
+    _fields = "_variables", "_factors"
 
     def __init__(self, factors: Iterable[Any], variables: int) -> None:
         self._variables = integer(variables, "variables")

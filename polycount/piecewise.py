@@ -8,7 +8,7 @@ from typing import Any
 from polycount._value import Value, counted, listed
 from polycount.chamber import Chamber
 from polycount.exact.numbers import Number, integer_vector
-from polycount.formats.description import right_side
+from polycount.geometry.description import right_side
 from polycount.interop import latex
 from polycount.quasipolynomial import QuasiPolynomial
 
@@ -26,6 +26,8 @@ class PiecewiseQuasiPolynomial(Value):
         >>> sorted(str(q.to_sympy()) for chamber, q in f)
         ['y0 + 1', 'y1 + 1']
     """
+
+    _fields = "_pieces", "_names"
 
     def __init__(
         self, pieces: Iterable[tuple[Chamber, QuasiPolynomial]], names: Sequence[str]

@@ -3,31 +3,59 @@
 from __future__ import annotations
 
 import itertools
+import math
 import os
+from collections.abc import Iterator
+from dataclasses import astuple
 from typing import Any, TypeAlias, TypeVar
 
+from gmpy2 import mpq
+
+from polycount import _subclasses
 from polycount._complex import Complex
-from polycount._points import Points
 from polycount._value import Value, cached_method, counted
 from polycount.affine_map import AffineMap
 from polycount.basis import Basis
 from polycount.chamber import Chamber
-from polycount.counting import standard_form
-from polycount.counting.standard_form import StandardForm
-from polycount.errors import InputError
-from polycount.exact.numbers import brief, rational, shaped
-from polycount.formats import constraints, files
-from polycount.formats.description import Description
+from polycount.errors import EmptyError, InputError
+from polycount.exact.lattice import identity
+from polycount.exact.numbers import (
+    Number,
+    Vector,
+    brief,
+    cleared,
+    dot,
+    integer,
+    plain,
+    plain_point,
+    rational,
+    shaped,
+    vector,
+)
+from polycount.formats import files
+from polycount.formulas import ehrhart
 from polycount.generating_function import GeneratingFunction, check_method
-from polycount.interop import latex
+from polycount.geometry import operations, standard_form
+from polycount.geometry.description import Description
+from polycount.geometry.hull import in_order
+from polycount.geometry.presolve import has_many_rows
+from polycount.geometry.shape import Shape
+from polycount.geometry.standard_form import StandardForm
+from polycount.interop import algebra, arguments, latex
+from polycount.planning import planner
+from polycount.quasipolynomial import QuasiPolynomial
 from polycount.quotient_group import QuotientGroup
+from polycount.routes.method import NO_POINT, Ask
+from polycount.routes.outside import Route
 from polycount.supporting_cone import SupportingCone
 
 _Polyhedron = TypeVar("_Polyhedron", bound="Polyhedron")
 _Path: TypeAlias = str | os.PathLike[str]
 
+MEASURES = ("induced_rational", "induced_lattice", "ambient")
 
-class Polyhedron(Points, Value):
+
+class Polyhedron(Value):
     """
     A rational polyhedron, given in one of three ways.
 
@@ -36,11 +64,13 @@ class Polyhedron(Points, Value):
     - ``A``, ``y`` -- the set ``{x >= 0 : Ax = y}``, of any rank and with any signs
     - ``ieqs``, ``eqns`` -- rows ``[b, a1, ...]`` that mean ``b + a.x >= 0`` or ``= 0``
     - ``vertices``, ``rays``, ``lines`` -- a convex hull plus a cone
+    - ``congruences`` -- rows ``[b, a1, ..., m]``; only points with ``b + a.x = 0 mod m`` count
     - ``variables`` -- names for the coordinates; they play no part in ``==``
     - ``ambient_dim`` -- the number of coordinates, if no row shows it
 
-    The long computations (``count``, ``sum``, ``volume`` and the Ehrhart calls) take the options
-    ``workers``, ``executor``, ``progress`` and ``checkpoint``; see :meth:`count`.
+    The long computations (``count``, ``sum``, ``volume``, the Ehrhart calls and the optima) take the
+    options ``route``, ``workers``, ``executor``, ``progress``, ``checkpoint`` and ``memory``; see
+    :meth:`count`.
 
     EXAMPLES::
 
@@ -57,6 +87,9 @@ class Polyhedron(Points, Value):
     basis_class: type[Basis] = Basis
     cone_class: type[SupportingCone] = SupportingCone
     group_class: type[QuotientGroup] = QuotientGroup
+    route_classes: tuple[type[Route], ...] = ()
+
+    _fields = ("_description",)
 
     def __init__(
         self,
@@ -68,12 +101,16 @@ class Polyhedron(Points, Value):
         vertices: Any = None,
         rays: Any = None,
         lines: Any = None,
+        congruences: Any = None,
         variables: Any = None,
         ambient_dim: Any = None,
     ) -> None:
-        self._description = Description.of(
+        self._description: Description = self.__dict__.pop(
+            _subclasses.PRESET, None
+        ) or Description.of(
             variables,
             ambient_dim,
+            congruences,
             A=A,
             y=y,
             ieqs=ieqs,
@@ -82,6 +119,14 @@ class Polyhedron(Points, Value):
             rays=rays,
             lines=lines,
         )
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        _subclasses.record_arguments(cls)
+
+    def _like(self: _Polyhedron, description: Description) -> _Polyhedron:
+        """Return another polyhedron of this class."""
+        return _subclasses.rebuilt(self, description)
 
     @classmethod
     def from_constraints(cls: type[_Polyhedron], c: Any, variables: Any = None) -> _Polyhedron:
@@ -97,7 +142,7 @@ class Polyhedron(Points, Value):
             >>> pc.Polyhedron.from_constraints("0 <= i <= j < 10, 2i + 3j >= 4").count()
             53
         """
-        return cls(**constraints.describe(c, variables).keywords())
+        return cls(**algebra.describe(c, variables).keywords())
 
     @classmethod
     def from_sage(cls: type[_Polyhedron], Q: Any) -> _Polyhedron:
@@ -120,10 +165,31 @@ class Polyhedron(Points, Value):
 
         return cls(**sage.describe(Q).keywords())
 
+    @classmethod
+    def read(
+        cls: type[_Polyhedron], path: _Path, format: str | None = None, encoding: str | None = None
+    ) -> _Polyhedron:
+        """
+        Return the polyhedron in a file, as an object of this class; see :func:`read`.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron.read("no-such.ine")
+            Traceback (most recent call last):
+            polycount.errors.InputError: no-such.ine: No such file or directory
+        """
+        return cls(**files.load(path, format, encoding).keywords())
+
     def _sage_(self) -> Any:
         from polycount.interop import sage
 
         return sage.polyhedron(self._description)
+
+    def _data(self) -> tuple[Any, ...]:
+        return astuple(self._description)
+
+    def _load(self, *data: Any) -> None:
+        super()._load(Description(*data))
 
     def _key(self) -> Any:
         return self._description
@@ -131,6 +197,8 @@ class Polyhedron(Points, Value):
     def __repr__(self) -> str:
         kind, data = self._description.kind, self._description.data
         space = counted(self._description.dimension, "variable")
+        if moduli := self._description.congruences:
+            space += f", with {counted(len(moduli), 'congruence')}"
         if kind == "standard":
             equations = counted(len(data[0]), "equation")
             return f"Polyhedron {{x >= 0 : Ax = y}} with {equations} in {space}"
@@ -158,6 +226,83 @@ class Polyhedron(Points, Value):
             if rows or name == "conv"
         )
 
+    # The real polyhedron.
+
+    @cached_method
+    def _real(self) -> Shape:
+        return self._description.shape()
+
+    def variables(self) -> tuple[str, ...]:
+        """
+        Return the names of the coordinates; they are ``x0, x1, ...`` unless others were given.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron.from_constraints("x10 + x2 <= b").variables()
+            ('b', 'x2', 'x10')
+        """
+        return self._description.variables()
+
+    def ambient_dim(self) -> int:
+        """
+        Return the number of coordinates.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[1, 1, 1]], [4]).ambient_dim()
+            3
+        """
+        return self._description.dimension
+
+    def dim(self) -> int:
+        """
+        Return the dimension of the real polyhedron; that of the empty set is -1.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[1, 1, 1]], [4]).dim()
+            2
+        """
+        return self._real().dimension()
+
+    def is_empty(self) -> bool:
+        """
+        Return whether there is no real point.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[2]], [1]).is_empty(), pc.Polyhedron([[2]], [-1]).is_empty()
+            (False, True)
+        """
+        return self.dim() < 0
+
+    def is_compact(self) -> bool:
+        """
+        Return whether the polyhedron is bounded.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[1, -1]], [0]).is_compact()
+            False
+        """
+        return self._real().is_bounded()
+
+    @cached_method
+    def vertices(self) -> tuple[tuple[Number, ...], ...]:
+        """
+        Return the vertices, sorted. A polyhedron that contains a line has none.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[2, 3]], [7]).vertices()
+            ((0, Fraction(7, 3)), (Fraction(7, 2), 0))
+        """
+        hull = planner.answer(Ask("vertices", self._real()), self._methods())
+        return () if hull.lines else tuple(map(plain_point, in_order(hull.points)))
+
+    def __contains__(self, x: Any) -> bool:
+        return self._real().contains(vector(x, "x", self.ambient_dim()))
+
     def dilation(self: _Polyhedron, t: Any) -> _Polyhedron:
         """
         Return the polyhedron times a rational t >= 0.
@@ -173,8 +318,341 @@ class Polyhedron(Points, Value):
         if factor == 0 and self.is_empty():
             return self
         if factor == 0 and not self.is_compact():
-            description = Description.of(description.names, vertices=[[0] * self.ambient_dim()])
-        return self._with(_description=description.dilated(factor))
+            origin, moduli = [0] * self.ambient_dim(), description.congruences
+            description = Description.of(description.names, None, moduli, vertices=[origin])
+        return self._like(description.dilated(factor))
+
+    # Questions for the planner.
+
+    def _shape(self) -> Shape:
+        """Return a polyhedron with the same lattice points; congruences give it more variables."""
+        return self._lifted() if self._description.congruences else self._real()
+
+    @cached_method
+    def _lifted(self) -> Shape:
+        return self._description.lifted().shape()
+
+    def _methods(self) -> Any:
+        return planner.methods_with(self.route_classes)
+
+    def _ask(self, call: str, options: dict[str, Any], task: Any, ask: Ask) -> Any:
+        """Put a question. ``task`` tells it from the others in a checkpoint."""
+
+        def problem(version: int) -> list[Any]:
+            return [task, *self._shape().identity(by_facets=version == 1)]
+
+        checked = options and arguments.run_options(call, options)
+        return planner.answer(ask, self._methods(), problem, **checked)
+
+    def _weight(self, weight: Any) -> tuple[dict[Vector, Any], Any]:
+        """Return a weight as a polynomial, and as integers that identify it in a checkpoint."""
+        zeros = (0,) * len(self._description.congruences)
+        terms = {e + zeros: c for e, c in algebra.polynomial(weight, self.variables()).items()}
+        return terms, sorted((e, int(c.numerator), int(c.denominator)) for e, c in terms.items())
+
+    def explain(self, question: str = "count") -> str:
+        """
+        Return what the presolve finds, and each route's guess at its work. Nothing long is started.
+
+        The question is the name of a call, such as ``"volume"`` or ``"maximize"``.
+
+        EXAMPLES::
+
+            >>> print(pc.Polyhedron([[101, 211, 307]], [10**9]).explain())
+            question: count
+            rows: 1 equations and 3 inequalities in 3 variables
+            presolve: dimension 2, 3 inequalities, bounded
+            route enumeration: about ... nodes
+            ...
+            route cones: about 3 bases
+            ...
+        """
+        return planner.explained(question, self._shape(), self._methods())
+
+    def count(self, interior: bool = False, route: str = "auto", **options: Any) -> int:
+        """
+        Return the number of lattice points, or raise :class:`UnboundedError` if it is infinite.
+
+        INPUT:
+
+        - ``interior`` -- count only the points of the relative interior
+        - ``route`` -- force one way to the answer; :meth:`explain` lists them
+        - ``workers`` -- how many tasks run at once; by default one for each core
+        - ``executor`` -- a ``concurrent.futures.Executor`` or a Dask ``Client`` to run them
+        - ``progress`` -- whether a long run shows a bar; by default in a terminal or notebook
+        - ``checkpoint`` -- a file in which the run is saved, and from which it resumes
+        - ``memory`` -- the bytes that routes may hold, by default 2 GiB; one that needs more drops out
+
+        EXAMPLES::
+
+            >>> P = pc.Polyhedron([[1, 2, 3]], [10**12])
+            >>> P.count(), P.count(interior=True)
+            (83333333333833333333334, 83333333332833333333334)
+        """
+        shape = self._shape()
+        if inside := interior is not False and arguments.flag(interior, "interior"):
+            shape = shape.interior()
+        if route != "auto":
+            options["route"] = route
+        found: int = self._ask("count", options, ["count", int(inside)], Ask("count", shape))
+        return found
+
+    def integral_points_count(self, *given: Any, **options: Any) -> int:
+        """
+        Return :meth:`count`, under Sage's name for it.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron(vertices=[[0, 0], [4, 0], [0, 4]]).integral_points_count()
+            15
+        """
+        return self.count(*given, **options)
+
+    def sum(self, weight: Any, **options: Any) -> Number:
+        """
+        Return the sum of a polynomial over the lattice points, without listing them.
+
+        The weight is text, a SymPy or Sage polynomial, or ``{exponents: coefficient}``.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron.from_constraints("1 <= k <= 10^6").sum("k^2")
+            333333833333500000
+        """
+        terms, identity = self._weight(weight)
+        return plain(
+            self._ask("sum", options, ["sum", identity], Ask("sum", self._shape(), (terms,)))
+        )
+
+    def volume(self, measure: str = "induced_rational", **options: Any) -> Number:
+        """
+        Return the volume, in one of Sage's measures.
+
+        ``"induced_rational"`` gives volume 1 to a cell of the lattice of the polytope's own
+        directions, ``"induced_lattice"`` is dim! times that, and ``"ambient"`` is 0 when flat.
+
+        EXAMPLES::
+
+            >>> P = pc.Polyhedron([[1, 1, 1]], [3])
+            >>> P.volume(), P.volume("induced_lattice"), P.volume("ambient")
+            (Fraction(9, 2), 9, 0)
+        """
+        if measure not in MEASURES:
+            raise InputError(f"unknown measure {brief(measure)}; choose from {', '.join(MEASURES)}")
+        if measure == "ambient" and self.dim() < self.ambient_dim():
+            return 0
+        shape = self._real() if measure == "ambient" else self._shape()
+        volume, d = self._ask("volume", options, "volume", Ask("volume", shape))
+        return plain(volume * math.factorial(max(d, 0)) if measure == "induced_lattice" else volume)
+
+    def _ehrhart(self, call: str, weight: Any, options: dict[str, Any]) -> ehrhart.Ehrhart:
+        """Return the sum over the dilates. The plain one is kept, for calls without options."""
+        terms, identity = (None, None) if weight is None else self._weight(weight)
+        shape = self._shape()
+        if weight is None and not options and "ehrhart" in shape.notes:
+            found: ehrhart.Ehrhart = shape.notes["ehrhart"]
+            return found
+        found = self._ask(call, options, ["ehrhart", identity], Ask("ehrhart", shape, (terms,)))
+        if weight is None:
+            shape.notes["ehrhart"] = found
+        return found
+
+    def ehrhart_quasipolynomial(self, weight: Any = None, **options: Any) -> QuasiPolynomial:
+        """
+        Return the number of lattice points of the t-th dilate, or the sum of a weight over them.
+
+        EXAMPLES::
+
+            >>> T = pc.Polyhedron(vertices=[[0, 0], ["7/2", 0], [0, "8/3"]])
+            >>> q = T.ehrhart_quasipolynomial()
+            >>> q.period(), [q(t) for t in range(4)]
+            (6, [1, 8, 26, 52])
+        """
+        names = arguments.variable(options)
+        return QuasiPolynomial(
+            self._ehrhart("ehrhart_quasipolynomial", weight, options).formula, names
+        )
+
+    def ehrhart_polynomial(self, weight: Any = None, **options: Any) -> QuasiPolynomial:
+        """
+        Return :meth:`ehrhart_quasipolynomial`; a period other than 1 is an :class:`InputError`.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron(vertices=[[0, 0], [1, 0], [0, 1]]).ehrhart_polynomial().to_sympy()
+            t**2/2 + 3*t/2 + 1
+        """
+        arguments.run_options("ehrhart_polynomial", options, "variable")
+        function = self.ehrhart_quasipolynomial(weight, **options)
+        if function.period() > 1:
+            raise InputError(
+                f"the Ehrhart function has period {brief(function.period())}, so it is not a "
+                "polynomial; use ehrhart_quasipolynomial()"
+            )
+        return function
+
+    def ehrhart_series(self, **options: Any) -> Any:
+        """
+        Return the sum of ``count(n P) t^n`` as a SymPy rational function in lowest terms.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron(vertices=[[0, 0], [1, 0], [0, 1], [1, 1]]).ehrhart_series()
+            (t + 1)/(1 - t)**3
+        """
+        from polycount.interop import sympy_output
+
+        (name,), found = arguments.variable(options), self._ehrhart("ehrhart_series", None, options)
+        return sympy_output.ehrhart_series(*ehrhart.series(found.formula), name)
+
+    def h_star_vector(self, **options: Any) -> Vector:
+        """
+        Return the numerator of the series over ``(1 - t^p)^(dim + 1)``, without trailing zeros.
+
+        Here p is the least common multiple of the vertices' denominators.
+
+        EXAMPLES::
+
+            >>> cube = pc.Polyhedron.from_constraints("0 <= x <= 1, 0 <= y <= 1, 0 <= z <= 1")
+            >>> cube.h_star_vector()
+            (1, 4, 1)
+        """
+        arguments.variable(options)
+        return ehrhart.h_star(*self._ehrhart("h_star_vector", None, options))
+
+    def _batches(self, call: str, options: dict[str, Any], as_bytes: bool = False) -> Iterator[Any]:
+        checked, n = options and arguments.run_options(call, options), self.ambient_dim()
+        if not self._description.congruences:
+            return planner.batches(self._shape(), self._methods(), as_bytes, **checked)
+        found = planner.batches(self._shape(), self._methods(), **checked)
+        return ([point[:n] for point in batch] for batch in found)
+
+    def integral_points(self, **options: Any) -> Iterator[Vector]:
+        """
+        Yield the lattice points in lexicographic order, in memory that does not grow with them.
+
+        EXAMPLES::
+
+            >>> list(pc.Polyhedron([[2, 3]], [12]).integral_points())
+            [(0, 4), (3, 2), (6, 0)]
+        """
+        return (point for batch in self._batches("integral_points", options) for point in batch)
+
+    def integral_points_array(self, **options: Any) -> Any:
+        """
+        Return the lattice points, in the same order, as the rows of a NumPy array.
+
+        Its type is ``int64``, or ``object`` if an entry is too large for that.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[2, 3]], [12]).integral_points_array()
+            array([[0, 4],
+                   [3, 2],
+                   [6, 0]])
+        """
+        from polycount.interop import arrays
+
+        batches = self._batches("integral_points_array", options, as_bytes=True)
+        return arrays.stacked(batches, self.ambient_dim(), options.get("memory"))
+
+    def get_integral_point(self, i: Any, **options: Any) -> Vector:
+        """
+        Return the lattice point at position i of the lexicographic order, counted from 0.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[1, 1, 1]], [10**9]).get_integral_point(10**17)
+            (105572808, 736143220, 158283972)
+        """
+        ask = Ask("position", self._shape(), (integer(i, "i"),))
+        return tuple(
+            self._ask("get_integral_point", options, ["position", *ask.arguments], ask)[
+                : self.ambient_dim()
+            ]
+        )
+
+    def index_of(self, x: Any, **options: Any) -> int:
+        """
+        Return the position of a lattice point in the lexicographic order.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[2, 3]], [12]).index_of([3, 2])
+            1
+        """
+        point = vector(x, "x", self.ambient_dim())
+        lifted = point + self._description.quotients(point)
+        if point not in self or any(v.denominator > 1 for v in lifted):
+            raise InputError(f"{brief(point)} is not a lattice point of the polyhedron")
+        ask = Ask("rank", self._shape(), (tuple(map(int, lifted)),))
+        return int(self._ask("index_of", options, ["rank", *ask.arguments], ask))
+
+    def sample(self, k: Any, seed: Any = None, **options: Any) -> list[Vector]:
+        """
+        Return k independent and exactly uniform lattice points; a seed makes them repeatable.
+
+        EXAMPLES::
+
+            >>> P = pc.Polyhedron([[1, 2, 3]], [10**30])
+            >>> points = P.sample(3, seed=1)
+            >>> all(x in P for x in points), points == P.sample(3, seed=1)
+            (True, True)
+        """
+        size = integer(k, "k")
+        if size < 0:
+            raise InputError(f"k must not be negative, but it is {brief(size)}")
+        ask, n = Ask("sample", self._shape(), (size, arguments.generator(seed))), self.ambient_dim()
+        return [point[:n] for point in self._ask("sample", options, "sample", ask)] if size else []
+
+    def random_integral_point(self, seed: Any = None) -> Vector:
+        """
+        Return one exactly uniform lattice point.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[2, 3]], [12]).random_integral_point() in [(0, 4), (3, 2), (6, 0)]
+            True
+        """
+        return self.sample(1, seed)[0]
+
+    def _optimum(self, c: Any, sign: int, options: dict[str, Any]) -> tuple[Number, Vector]:
+        constant, *form = algebra.linear_form(c, self.variables())
+        whole = cleared([sign * v for v in form]) + [0] * len(self._description.congruences)
+        call = "maximize" if sign > 0 else "minimize"
+        point = self._ask(
+            call, options, ["optimum", whole], Ask("optimum", self._shape(), (whole,))
+        )
+        if point is None:
+            raise EmptyError(NO_POINT)
+        return plain(mpq(constant + dot(form, point))), tuple(point[: len(form)])
+
+    def maximize(self, c: Any, **options: Any) -> tuple[Number, Vector]:
+        """
+        Return the largest value of a linear form on the lattice points, and a point that has it.
+
+        The form is a vector of coefficients, or an expression in the variables. Of several best
+        points of a polytope, the lexicographically first is returned.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[6, 9, 20]], [1001]).maximize([0, 1, 0])
+            (109, (0, 109, 1))
+        """
+        return self._optimum(c, 1, options)
+
+    def minimize(self, c: Any, **options: Any) -> tuple[Number, Vector]:
+        """
+        Return the least value of a linear form on the lattice points, and a point that has it.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron.from_constraints("x >= 0, y >= 0, 3x + 5y >= 17").minimize("2x + 3y")
+            (11, (1, 3))
+        """
+        return self._optimum(c, -1, options)
+
+    # The paper's objects.
 
     def standard_form(self: _Polyhedron) -> tuple[_Polyhedron, AffineMap]:
         """
@@ -189,15 +667,17 @@ class Polyhedron(Points, Value):
             [(0,), (1,), (2,), (3,)]
         """
         form = self._standard_form()
-        names = self._description.names if self._constraints().nonnegative else None
+        names = self._description.names if self._shape().constraints.nonnegative else None
         description = Description.of(names or None, A=shaped(form.A, form.variables), y=form.y)
-        return self._with(_description=description), AffineMap(form.back, form.variables)
+        return self._like(description), AffineMap(form.back, form.variables)
 
     @cached_method
     def _standard_form(self) -> StandardForm:
-        if self._constraints().nonnegative:
-            return standard_form.without_dependent_rows(self._constraints())
-        return standard_form.in_slacks(self._constraints())
+        rows = self._shape().constraints
+        if rows.nonnegative:
+            return standard_form.without_dependent_rows(rows)
+        form = standard_form.in_slacks(rows, planner.has_point)
+        return form._replace(back=form.back[: self.ambient_dim()])
 
     @cached_method
     def chamber(self) -> Chamber | None:
@@ -239,34 +719,36 @@ class Polyhedron(Points, Value):
             >>> pc.Polyhedron(vertices=[[0], [1]]).generating_function().to_sympy(["z"]).cancel()
             z + 1
         """
-        arguments, chamber, form = check_method(method), self.chamber(), self._standard_form()
-        if chamber is None:
-            return GeneratingFunction((), self.ambient_dim())
-        function = chamber.generating_function(form.y, *arguments)._mapped(form.back)
-        if not self._is_extended() and self.is_compact():
-            function._polytope = self._constraints()
+        given, shape, n = check_method(method), self._shape(), self.ambient_dim()
+        own = not self._is_extended() and type(self).chamber is Polyhedron.chamber
+        if own and not given and shape.is_bounded():
+            terms = planner.answer(Ask("generating_function", shape), self._methods())
+            function = GeneratingFunction._of_polyhedron(terms, shape.variables, ())
+            if shape.variables > n:
+                function = function._mapped(identity(shape.variables + 1)[1 : n + 1])
+        else:
+            source = self._without_spare_rows()
+            chamber, form = source.chamber(), source._standard_form()
+            if chamber is None:
+                return GeneratingFunction((), n)
+            function = chamber.generating_function(form.y, *given)._mapped(form.back)
+        if own and shape.is_bounded():
+            function._polytope = shape.known_constraints
         return function
 
-    def _text(self, format: str, suffix: str = "") -> str:
-        """Return the content of a file. Vertex formats, and ``.ine``, fix the representation."""
+    def _without_spare_rows(self) -> Polyhedron:
+        """Each row would be a variable of the standard form, so if they are many, drop the redundant."""
         description = self._description
-        if description.kind != "hull" and (
-            format == "latte-vrep" or (format, suffix) == ("cdd", ".ext")
+        if description.kind != "constraints" or not has_many_rows(
+            len(description.data[0]), description.dimension
         ):
-            points, rays, lines = self._hull()
-            description = Description.of(
-                ambient_dim=self.ambient_dim(), vertices=points, rays=rays, lines=lines
-            )
-        elif format == "latte-vrep" and description.corners():  # LattE refuses spare points.
-            extreme = set(self._hull().points)
-            points = [point for point in dict.fromkeys(description.corners()) if point in extreme]
-            description = Description.of(vertices=points)
-        elif description.kind == "hull" and (format, suffix) == ("cdd", ".ine"):
-            rows = self._constraints()
-            description = Description.of(
-                ambient_dim=rows.variables, ieqs=rows.inequalities, eqns=rows.equations
-            )
-        return files.FORMATS[format][1](description)
+            return self
+        return self._with(_description=operations.irredundant(description))
+
+    # Files and pictures.
+
+    def _text(self, format: str, suffix: str = "") -> str:
+        return files.text_of(self._description, self._real(), format, suffix)
 
     def write(self, path: _Path, format: str | None = None) -> None:
         """
@@ -297,21 +779,26 @@ class Polyhedron(Points, Value):
         """
         from polycount.interop import plots
 
-        body = self._compact_body("it cannot be drawn")
-        points = itertools.islice(self.integral_points(), plots.MOST_POINTS + 1)
-        rows = self._constraints()
-        inequalities = [*rows.all_inequalities(), *rows.equations]
-        return plots.polytope(
-            body, self._hull().points, inequalities, list(points), self.variables(), ax
-        )
+        shape = self._real()
+        if (body := shape.body()) and not body.bounded:
+            raise body.unbounded_error("it cannot be drawn")
+        points = list(itertools.islice(self.integral_points(), plots.MOST_POINTS + 1))
+        rows = [*shape.constraints.all_inequalities(), *shape.constraints.equations]
+        return plots.polytope(body, shape.hull.sorted_points(), rows, points, self.variables(), ax)
 
 
-def read(path: _Path, format: str | None = None, encoding: str | None = None) -> Polyhedron:
+def read(
+    path: _Path,
+    format: str | None = None,
+    encoding: str | None = None,
+    polyhedron_class: type[Polyhedron] = Polyhedron,
+) -> Polyhedron:
     """
     Return the polyhedron in a file.
 
     The format is told from the content and the name, unless it is given: ``"latte"``,
     ``"latte-vrep"``, ``"cdd"``, ``"normaliz"``, ``"csv"``, ``"json"`` or ``"text"``.
+    A ``polyhedron_class``, or ``Subclass.read(path)``, gives an object of a subclass.
 
     EXAMPLES::
 
@@ -323,4 +810,4 @@ def read(path: _Path, format: str | None = None, encoding: str | None = None) ->
         >>> P.variables(), P.count()
         (('dimes', 'quarters'), 3)
     """
-    return Polyhedron(**files.load(path, format, encoding).keywords())
+    return polyhedron_class.read(path, format, encoding)

@@ -9,6 +9,7 @@ from typing import Any
 
 from polycount._value import Value, cached_method, listed
 from polycount.errors import InputError
+from polycount.exact.flint_numbers import coefficients
 from polycount.exact.numbers import (
     Number,
     Vector,
@@ -19,7 +20,8 @@ from polycount.exact.numbers import (
     is_sequence,
     plain,
 )
-from polycount.formulas.waves import Formula, coefficients
+from polycount.formulas import products
+from polycount.formulas.products import AnyFormula
 from polycount.interop import latex
 
 
@@ -40,8 +42,16 @@ class QuasiPolynomial(Value):
         t/2 - Mod(t, 2)/2 + 1
     """
 
-    def __init__(self, formula: Formula, names: Sequence[str]) -> None:
+    _fields = "_formula", "_names"
+
+    def __init__(self, formula: AnyFormula, names: Sequence[str]) -> None:
         self._formula, self._names = formula, tuple(names)
+
+    def _data(self) -> tuple[Any, ...]:
+        return products.to_plain(self._formula), self._names
+
+    def _load(self, formula: Any, names: Any) -> None:
+        super()._load(products.from_plain(formula), names)
 
     def _key(self) -> Any:
         return self._formula.data()

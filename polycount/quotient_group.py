@@ -39,6 +39,8 @@ class GroupElement(Value):
         True
     """
 
+    _fields = "_group", "_coordinates"
+
     def __init__(self, group: QuotientGroup, coordinates: Row) -> None:
         self._group = group
         self._coordinates = tuple(v % f for v, f in zip(coordinates, group.invariants()))
@@ -115,6 +117,8 @@ class QuotientGroup(Value):
         >>> len(set(G))
         14
     """
+
+    _fields = "_matrix", "_width"
 
     def __init__(self, M: Any) -> None:
         self._matrix, self._width = integer_matrix(M, "M")

@@ -47,6 +47,8 @@ class SupportingCone(Value):
         z0*z1 + 1
     """
 
+    _fields = "_apex", "_edges", "_multiplicity", "_unimodular"
+
     def __init__(self, apex: Any, edges: Any, multiplicity: int | None = None) -> None:
         self._apex = vector(apex, "apex")
         self._edges, width = matrix(edges, "edges")
@@ -117,12 +119,7 @@ class SupportingCone(Value):
             edges = tuple(tuple(mpq(v, fine) for v in edge) for edge in edges)
         scale = common_denominator(v for row in (self._apex, *edges) for v in row)
         images = [[int(v * scale) for v in row] for row in zip(*edges, self._apex)]
-        conditions = [
-            (scale, [row[-1], *row[:-1]]) for row in images if any(v % scale for v in row)
-        ]
-        return LatticeCone(conditions, len(edges), images, scale), list(
-            map(common_denominator, edges)
-        )
+        return LatticeCone.of_rows(images, len(edges), scale)
 
     def _sides(self, reduced: bool) -> Row:
         if reduced or self._multiplicity is None:

@@ -6,13 +6,13 @@ import pytest
 from oracles import margins, random_matrix
 
 import polycount as pc
-from polycount.counting.cone_job import ConeJob
-from polycount.counting.cone_sum import Goal
-from polycount.counting.jobs import add_tally
-from polycount.counting.listing import lexicographic
-from polycount.counting.search import Search
 from polycount.exact.double_description import cone_generators
 from polycount.exact.modular import primes_for
+from polycount.formulas.cone_sum import Goal
+from polycount.geometry.bases import lexicographic
+from polycount.routes.cones.job import ConeJob
+from polycount.routes.search.job import Search
+from polycount.runs.jobs import add_tally
 
 VARIANTS = [("0", "0"), ("0", "1"), ("1", "0")]
 
@@ -35,7 +35,7 @@ def some_body(seed, size):
     while True:
         A = random_matrix(rng, 3, 6, size)
         x = [rng.choice([0, 1, 5, 10 ** rng.choice([1, 30])]) for _ in A[0]]
-        body = pc.Polyhedron(A, [sum(a * v for a, v in zip(row, x)) for row in A])._body()
+        body = pc.Polyhedron(A, [sum(a * v for a, v in zip(row, x)) for row in A])._shape().body()
         if body.dimension > 1:
             return body
 
@@ -71,7 +71,9 @@ def test_cone_sums(seed, goal, variants):
 def test_split_cones_in_single_steps(seed, variants):
     rng = random.Random(seed)
     P = pc.Polyhedron(vertices=[[rng.randrange(10**3) for _ in range(3)] for _ in range(4)])
-    jobs = [ConeJob.of(P._body(), primes_for(10**30), 0, by_rays=rays) for rays in (False, True)]
+    jobs = [
+        ConeJob.of(P._shape().body(), primes_for(10**30), 0, by_rays=rays) for rays in (False, True)
+    ]
     expected = {(1, 0): [P.count(route="enumeration")] * len(jobs[0].primes)}
     for job in jobs:
         assert variants(lambda job=job: finish(job, 0.0)) == [expected] * 3
@@ -81,13 +83,16 @@ def test_split_cones_in_single_steps(seed, variants):
 def test_split_cones_of_rational_dilates(seed, variants):
     rng = random.Random(seed)
     P = pc.Polyhedron(vertices=[[f"{rng.randrange(900)}/3" for _ in range(2)] for _ in range(3)])
-    job = ConeJob.of(P._body(), primes_for(10**30), 0, Goal.DILATES, 1)
+    job = ConeJob.of(P._shape().body(), primes_for(10**30), 0, Goal.DILATES, 1)
     assert variants(lambda: finish(job, 0.0)) == [finish(job, 60.0)] * 3
 
 
 def test_both_walks_name_the_same_bases(variants):
     job = ConeJob.of(
-        pc.Polyhedron(margins(3, 4), [4, 4, 4, 3, 3, 3, 3])._body(), [], 0, Goal.DENOMINATORS
+        pc.Polyhedron(margins(3, 4), [4, 4, 4, 3, 3, 3, 3])._shape().body(),
+        [],
+        0,
+        Goal.DENOMINATORS,
     )
 
     def paths():
@@ -105,7 +110,7 @@ def test_searches(seed, variants):
     rng = random.Random(seed)
     d = rng.randint(2, 5)
     P = pc.Polyhedron(vertices=[[rng.randint(-4, 4) for _ in range(d)] for _ in range(d + 3)])
-    search = Search.of(lexicographic(P._body()))
+    search = Search.of(lexicographic(P._shape().body()))
 
     def listed():
         points, pending = [], search.roots()

@@ -17,7 +17,7 @@ import pytest
 from oracles import margins
 
 import polycount as pc
-from polycount.counting import tasks
+from polycount.runs import control as tasks
 
 # Semi-magic squares: OEIS A001496, A003438 and A003439.
 FOUR = pc.Polyhedron(margins(4, 4), [5] * 8), 40176
@@ -106,7 +106,7 @@ def wait_for(condition):
 def test_resuming_after_kill_9(tmp_path, compiled, caplog):
     path = tmp_path / "run"
     program = (
-        "import polycount as pc; pc.counting.tasks.SAVE_INTERVAL = 0.05;"
+        "import polycount as pc; pc.runs.control.SAVE_INTERVAL = 0.05;"
         f"pc.Polyhedron({margins(6, 6)}, [4] * 12)"
         f".count(route='cones', workers=1, checkpoint={str(path)!r})"
     )
@@ -149,9 +149,9 @@ def test_ctrl_c_on_the_command_line(workers, tmp_path, backend):
 def test_the_kernel_itself_can_be_interrupted(compiled):
     program = f"""
 import signal, polycount as pc
-from polycount.counting.cone_job import ConeJob
+from polycount.routes.cones.job import ConeJob
 from polycount.exact.modular import primes_for
-job = ConeJob.of(pc.Polyhedron({margins(7, 7)}, [9] * 14)._body(), primes_for(9), 0)
+job = ConeJob.of(pc.Polyhedron({margins(7, 7)}, [9] * 14)._shape().body(), primes_for(9), 0)
 signal.signal(signal.SIGALRM, signal.default_int_handler)
 signal.setitimer(signal.ITIMER_REAL, 0.2)
 try:
@@ -221,7 +221,7 @@ def test_the_progress_bar_needs_a_terminal(terminal, progress, shown, monkeypatc
 
 @pytest.mark.parametrize("trouble", ["foreign file", "no folder"])
 def test_trouble_with_the_checkpoint_loses_nothing(trouble, tmp_path, monkeypatch):
-    monkeypatch.setattr(pc.counting.tasks, "SAVE_INTERVAL", 0.0)
+    monkeypatch.setattr(pc.runs.control, "SAVE_INTERVAL", 0.0)
     path = tmp_path / "folder" / ("long" * 62)
     path.parent.mkdir()
 

@@ -10,7 +10,7 @@ import sympy
 from oracles import dot, margins, random_polytope, solutions
 
 import polycount as pc
-from polycount.counting import ranking
+from polycount.planning import ranking
 
 
 @pytest.mark.parametrize("seed", range(90))

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from polycount import __version__
-from polycount._measures import MEASURES
-from polycount.counting.planner import ROUTES
 from polycount.formats.files import FORMATS
 from polycount.generating_function import METHODS
+from polycount.planning.planner import route_names
+from polycount.polyhedron import MEASURES
 
 
 class _Value(argparse.Action):
@@ -45,7 +45,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--encoding": {"help": "of FILE, if it is not Unicode"},
     "--dilation": {"metavar": "T", "help": "dilate the polyhedron by a rational T first"},
     "--interior": {**_SWITCH, "help": "count only the relative interior"},
-    "--route": {"choices": ROUTES, "default": "auto", "help": "force one way of counting"},
+    "--route": {"choices": route_names(), "default": "auto", "help": "force one way of counting"},
     "--workers": {"type": int, "metavar": "N", "help": "how many tasks run at once"},
     "--scheduler": {"metavar": "ADDRESS", "help": "run the tasks on this Dask cluster"},
     "--checkpoint": {"metavar": "PATH", "help": "save the run here, and resume from here"},

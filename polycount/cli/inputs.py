@@ -12,8 +12,8 @@ from typing import Any
 from polycount.counting_function import CountingFunction
 from polycount.errors import InputError
 from polycount.formats import constraints, files
-from polycount.formats.description import Description
 from polycount.formats.source import MAX_BYTES, check_exponents
+from polycount.geometry.description import Description
 from polycount.polyhedron import Polyhedron
 
 

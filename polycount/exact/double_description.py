@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Generator
 from typing import NamedTuple
 
 from polycount import kernel
@@ -34,25 +34,30 @@ class Generators(NamedTuple):
 
 def cone_generators(rows: Rows, dimension: int) -> Generators:
     """Return the generators of ``{x : row.x >= 0}``."""
-    if kernel.kernel_available():
-        with suppress(OverflowError):
-            lines, rays, incidence = kernel.native.double_description(rows, dimension)
-            return Generators(list(map(tuple, lines)), list(map(tuple, rays)), incidence)
-    return _exact_generators(rows, dimension)
+    found = kernel.tried(kernel.geometry.double_description, rows, dimension)
+    if found is not NotImplemented:
+        return Generators(*found[:2], [int.from_bytes(bits, "little") for bits in found[2]])
+    steps = exact_generators(rows, dimension)
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return Generators(*end.value)
 
 
 def _combine(x: int, a: Row, y: int, b: Row) -> Vector:
     return primitive([x * s - y * t for s, t in zip(a, b)])
 
 
-def _exact_generators(rows: Rows, dimension: int) -> Generators:
+def exact_generators(rows: Rows, dimension: int) -> Generator[None, None, Generators]:
+    """Do the same in Python, with pauses."""
     lines = [tuple(row) for row in identity(dimension)]
     rays: list[tuple[Vector, int]] = []  # Each with the bit set of the rows that vanish on it.
     for number, row in enumerate(rows):
         bit = 1 << number
         cut = next((line for line in lines if dot(row, line)), None)
         if cut is None:
-            rays = _cut_rays(rays, row, bit, dimension - len(lines) - 2)
+            rays = yield from _cut_rays(rays, row, bit, dimension - len(lines) - 2)
             continue
         lines.remove(cut)
         new = cut if dot(row, cut) > 0 else negated(cut)
@@ -69,12 +74,13 @@ def _exact_generators(rows: Rows, dimension: int) -> Generators:
 
 def _cut_rays(
     rays: list[tuple[Vector, int]], row: Row, bit: int, needed: int
-) -> list[tuple[Vector, int]]:
+) -> Generator[None, None, list[tuple[Vector, int]]]:
     heights = [dot(row, ray) for ray, _ in rays]
     fresh = []
     for low, (ray, bits) in enumerate(rays):
         if heights[low] >= 0:
             continue
+        yield
         near = [
             (i, shared)
             for i, (_, other) in enumerate(rays)

@@ -1,4 +1,4 @@
-"""Integer linear algebra, on FLINT. Matrices are lists of rows."""
+"""Integer linear algebra, in machine words or else on FLINT. Matrices are lists of rows."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import Any
 from flint import fmpz_mat
 
 from polycount.exact.numbers import Row, Rows, dot
+from polycount.kernel import geometry, tried
 
 
 def to_flint(rows: Rows, width: int) -> Any:
@@ -35,6 +36,8 @@ def transpose(rows: Sequence[Sequence[Any]], width: int) -> list[list[Any]]:
 
 def product(left: Rows, right: Rows, width: int) -> list[list[int]]:
     """Return the matrix product; ``width`` is that of ``right``."""
+    if (found := tried(geometry.multiply, left, right, width)) is not NotImplemented:
+        return list(found)
     return to_rows(to_flint(left, len(right)) * to_flint(right, width))
 
 
@@ -45,6 +48,8 @@ def leading(row: Row) -> int:
 
 def independent_rows(rows: Rows, width: int) -> list[int]:
     """Return the positions of the rows that do not depend on earlier ones."""
+    if (found := tried(geometry.independent, rows, width)) is not NotImplemented:
+        return list(found)
     echelon, _, rank = to_flint(rows, width).transpose().rref()
     return [leading(row) for row in to_rows(echelon)[:rank]]
 
@@ -66,6 +71,8 @@ def scaled_inverse(rows: Rows) -> tuple[int, list[list[int]]]:
 
 def hermite(rows: Rows, width: int) -> list[list[int]]:
     """Return a triangular basis, with positive pivots, of the lattice that the rows generate."""
+    if (found := tried(geometry.hermite, rows, width, False)) is not NotImplemented:
+        return list(found[0])
     return [row for row in to_rows(to_flint(rows, width).hnf()) if any(row)]
 
 
@@ -73,6 +80,9 @@ def hermite_transform(rows: Rows, width: int) -> tuple[list[list[int]], list[lis
     """Return ``hermite(rows)``, and a unimodular U with U * rows equal to it above zero rows."""
     if not rows or not width:
         return [], identity(len(rows))
+    # Both ways reduce [rows | identity], whose normal form is unique.
+    if (found := tried(geometry.hermite, rows, width, True)) is not NotImplemented:
+        return found[0], found[1]
     form, transform = to_flint(rows, width).hnf(transform=True)
     return [row for row in to_rows(form) if any(row)], to_rows(transform)
 
@@ -117,6 +127,8 @@ def solve(equations: Rows, variables: int) -> tuple[int, list[list[int]]] | None
     The result is the least t > 0 for which ``t b + a.x = 0`` has integer solutions, and those
     solutions: a row ``[c, k_1, ..., k_d]`` for each ``x_j = c + k.w``, with w in Z^d.
     """
+    if not equations:
+        return 1, identity(variables + 1)[1:]
     constants, *columns = transpose(equations, variables + 1)
     form, transform = hermite_transform(columns, len(equations))
     found = coordinates(form, [-b for b in constants])

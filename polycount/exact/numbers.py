@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import numbers
 import operator
 import re
 from collections.abc import Iterable, Mapping, Sequence, Set
@@ -14,6 +13,8 @@ from typing import Any, NamedTuple, TypeAlias
 from gmpy2 import mpq, mpz
 
 from polycount.errors import InputError, LimitError
+from polycount.exact.fraction import in_lowest_terms
+from polycount.kernel import geometry, tried
 
 Rational: TypeAlias = Any  # An int or an mpq; gmpy2 ships no types.
 Number: TypeAlias = int | Fraction
@@ -194,12 +195,24 @@ def vector(value: Any, where: str, length: int | None = None) -> tuple[Rational,
 
 def integer_vector(value: Any, where: str, length: int | None = None) -> Vector:
     """Return a vector of integers."""
-    return tuple(integer(v, f"{where}[{k}]") for k, v in enumerate(vector(value, where, length)))
+    exact = vector(value, where, length)
+    if set(map(type, exact)) <= {int}:
+        return exact
+    return tuple(integer(v, f"{where}[{k}]") for k, v in enumerate(exact))
+
+
+def integer_rows(value: Any) -> tuple[Vector, ...] | None:
+    """Return equally long lists of ints as tuples, quickly. ``None`` says nothing of the value."""
+    found = tried(geometry.integer_rows, value)
+    return None if found is NotImplemented else found
 
 
 def matrix(value: Any, where: str) -> tuple[Matrix, int | None]:
     """Return the rows of a matrix, and its width; that is ``None`` for a plain empty list."""
-    rows = tuple(vector(row, f"{where}[{i}]") for i, row in enumerate(_rows(value, where)))
+    listed = value if type(value) in (list, tuple) else _rows(value, where)
+    if rows := integer_rows(listed):
+        return rows, len(rows[0])
+    rows = tuple(vector(row, f"{where}[{i}]") for i, row in enumerate(listed))
     for i, row in enumerate(rows):
         if len(row) != len(rows[0]):
             raise InputError(
@@ -215,6 +228,8 @@ def matrix(value: Any, where: str) -> tuple[Matrix, int | None]:
 def integer_matrix(value: Any, where: str) -> tuple[tuple[Vector, ...], int]:
     """Return the rows of an integer matrix, and its width."""
     rows, width = matrix(value, where)
+    if integer_rows(rows):
+        return rows, width or 0
     return tuple(integer_vector(row, f"{where}[{i}]") for i, row in enumerate(rows)), width or 0
 
 
@@ -233,20 +248,21 @@ def shaped(rows: Sequence[Sequence[Rational]], width: int) -> Any:
     return rows or NoRows((0, width))
 
 
-@numbers.Rational.register
-class _LowestTerms(NamedTuple):
-    """Lets ``Fraction`` skip its gcd, which takes quadratic time."""
-
-    numerator: int
-    denominator: int
-
-
 def plain(value: Rational) -> Number:
     """Return an exact number as users get it."""
     if value.denominator == 1:
         return int(value.numerator)
-    lowest: Any = _LowestTerms(int(value.numerator), int(value.denominator))
-    return Fraction(lowest)
+    return in_lowest_terms(int(value.numerator), int(value.denominator))
+
+
+def plain_point(row: Row) -> tuple[Number, ...]:
+    """Return the point p / q of a row ``(q, p)`` as users get it."""
+    q = row[0]
+    if q == 1:
+        return tuple(row[1:])
+    return tuple(
+        [v // q if (g := math.gcd(v, q)) == q else in_lowest_terms(v // g, q // g) for v in row[1:]]
+    )
 
 
 def plain_vector(values: Iterable[Rational]) -> tuple[Number, ...]:
@@ -265,6 +281,11 @@ def cleared(row: Sequence[Rational]) -> list[int]:
         return list(row)
     scale = common_denominator(row)
     return [int(value * scale) for value in row]
+
+
+def cleared_rows(rows: Sequence[Sequence[Rational]]) -> Rows:
+    """Return each row times its own common denominator."""
+    return integer_rows(rows) or list(map(cleared, rows))
 
 
 def primitive(row: Sequence[Rational]) -> Vector:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from gmpy2 import mpq
 
 from polycount.exact.lattice import determinant, leading, to_flint, to_rows
-from polycount.exact.numbers import Rational, Row, Rows, dot
+from polycount.exact.numbers import Rational, Row, Rows, dot, negated
+from polycount.kernel import geometry, tried
 
 # Greedy pivots are quick but can cycle; after this many, Bland's rule takes over.
 _GREEDY_PIVOTS = 200
@@ -66,6 +67,9 @@ class Tableau:
         """
         count = len(inequalities)
         order = list(dict.fromkeys([*preferred, *range(count)]))
+        found = tried(geometry.tableau_of, [*inequalities, *passive], dimension, order)
+        if found is not NotImplemented:
+            return cls(*found) if found else None
         forms = [[1] + [0] * dimension, *(inequalities[i] for i in order), *passive]
         echelon, denominator, rank = to_flint(forms, dimension + 1).transpose().rref()
         if rank <= dimension:
@@ -140,6 +144,8 @@ class Tableau:
 
         With ``optimal``, the last row has no positive coefficient, and that is kept.
         """
+        if (found := tried(geometry.solve_tableau, self, False, optimal)) is not NotImplemented:
+            return Tableau(*found[0]), found[1]
         tableau, pivots = self, 0
         while True:
             values = [row[-1] for row in tableau.rows[: len(tableau.basic)]]
@@ -172,6 +178,8 @@ class Tableau:
         The second result is a column along which it grows without bound, if there is one.
         """
         tableau, pivots = self.carrying([objective]), 0
+        if (found := tried(geometry.solve_tableau, tableau, True, False)) is not NotImplemented:
+            return Tableau(*found[0]), found[1]
         while True:
             gains = tableau.rows[-1][:-1]
             if max(gains, default=0) <= 0:
@@ -189,9 +197,18 @@ class Tableau:
             row = steepest if greedy else _least_label(rows, tableau.basic)
             tableau, pivots = tableau.pivot(row, column), pivots + 1
 
+    def integer_ranges(self, rows: Rows) -> list[tuple[int, int]]:
+        """Return the ranges of rows on a polytope, from a feasible basis, rounded inwards."""
+        if (found := tried(geometry.passive_ranges, self.carrying(rows))) is not NotImplemented:
+            return list(found)
+        ends = [[self.maximize(end)[0] for end in (negated(row), row)] for row in rows]
+        return [(-(a.rows[-1][-1] // a.index), b.rows[-1][-1] // b.index) for a, b in ends]
+
     def implied_equations(self) -> list[int]:
         """Return some inequalities that are tight all over the polyhedron, if any are."""
         degenerate = [i for i in range(len(self.basic)) if not self.rows[i][-1]]
+        if not degenerate:
+            return []
         # Look for a direction that leaves every inequality through this vertex by at least 1.
         rows: list[Row] = [[*self.rows[i][:-1], sum(self.rows[i]) - self.index] for i in degenerate]
         local = Tableau(self.index, rows, [self.basic[i] for i in degenerate], self.tight)

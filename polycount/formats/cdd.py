@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from polycount.errors import InputError
 from polycount.exact.numbers import MINUS_SIGNS, brief
-from polycount.formats.description import Description
 from polycount.formats.latte import first_positions, from_generators, from_rows, row_lines
 from polycount.formats.source import (
     Word,
@@ -14,6 +13,7 @@ from polycount.formats.source import (
     number_rows,
     positions,
 )
+from polycount.geometry.description import Description
 
 _REPRESENTATIONS = ("h-representation", "v-representation")
 _LINEARITY = ("linearity", "equality", "partial_enum")

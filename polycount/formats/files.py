@@ -12,8 +12,9 @@ from typing import Any
 from polycount.errors import InputError
 from polycount.exact.numbers import brief
 from polycount.formats import cdd, constraints, json_format, latte, normaliz, table
-from polycount.formats.description import Description
 from polycount.formats.source import MAX_BYTES, decode, looks_numeric
+from polycount.geometry.description import Description
+from polycount.geometry.shape import Shape
 
 FORMATS: dict[str, tuple[Callable[[str], Description], Callable[[Description], str]]] = {
     "latte": (latte.read, latte.write),
@@ -123,6 +124,31 @@ def format_to_write(path: Any, format: Any) -> str:
     if format is None:
         raise InputError(f"the name {path} implies no format; choose from {', '.join(FORMATS)}")
     return _checked(format)
+
+
+def text_of(description: Description, shape: Shape, format: str, ending: str = "") -> str:
+    """Return the content of a file. Vertex formats, and ``.ine``, fix the representation."""
+    if description.congruences and format not in ("normaliz", "json"):
+        raise InputError(f"the format {format!r} cannot hold congruences; use 'normaliz' or 'json'")
+    size, by_vertices = (
+        description.dimension,
+        format == "latte-vrep" or (format, ending) == ("cdd", ".ext"),
+    )
+    if (
+        by_vertices and description.corners()
+    ):  # LattE refuses spare points, and cdd lists them again.
+        extreme = set(shape.hull.sorted_points())
+        points = [point for point in dict.fromkeys(description.corners()) if point in extreme]
+        description = Description.of(vertices=points)
+    elif by_vertices and description.kind != "hull":
+        hull = shape.hull
+        description = Description.of(
+            ambient_dim=size, vertices=hull.sorted_points(), rays=hull.rays, lines=hull.lines
+        )
+    elif description.kind == "hull" and (format, ending) == ("cdd", ".ine"):
+        rows = shape.constraints
+        description = Description.of(ambient_dim=size, ieqs=rows.inequalities, eqns=rows.equations)
+    return FORMATS[format][1](description)
 
 
 def save(path: Any, content: str) -> None:

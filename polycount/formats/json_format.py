@@ -7,8 +7,8 @@ from typing import Any
 
 from polycount.errors import InputError
 from polycount.exact.numbers import brief, integer, parse_number, text
-from polycount.formats.description import KEYWORDS, Description
 from polycount.formats.source import MAX_NESTING, check_size
+from polycount.geometry.description import KEYWORDS, Description
 
 _KEYS = {key.lower(): key for keys in KEYWORDS.values() for key in keys}
 _KEYS.update(variables="variables", ambient_dim="ambient_dim")

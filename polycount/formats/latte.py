@@ -9,7 +9,6 @@ from gmpy2 import mpq
 from polycount.errors import InputError
 from polycount.exact.lattice import identity
 from polycount.exact.numbers import Rational, brief, cleared, negated, text
-from polycount.formats.description import Description
 from polycount.formats.source import (
     Word,
     check_size,
@@ -18,6 +17,7 @@ from polycount.formats.source import (
     number_rows,
     positions,
 )
+from polycount.geometry.description import Description
 
 _KEYWORDS = ("linearity", "nonnegative")
 

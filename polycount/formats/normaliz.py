@@ -8,14 +8,14 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from polycount.counting.hull import recession_rays
-from polycount.counting.presolve import presolve
 from polycount.errors import InputError
 from polycount.exact import lattice
 from polycount.exact.numbers import Rational, dot, negated, text
-from polycount.formats.description import Description
 from polycount.formats.latte import row_lines
 from polycount.formats.normaliz_items import Items
+from polycount.geometry.description import Description
+from polycount.geometry.hull import recession_rays
+from polycount.geometry.presolve import presolve
 
 _Rows = Sequence[Sequence[Rational]]
 

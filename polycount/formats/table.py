@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 
 from polycount.errors import InputError
 from polycount.exact.numbers import MAX_DIGITS, Rational, brief, text
-from polycount.formats.description import Description
 from polycount.formats.source import check_size, looks_numeric, typed_number
+from polycount.geometry.description import Description
 
 _Line = tuple[int, list[str]]
 _FAILED_CELL = re.compile(r"#\S*[!?]|#N/?[ABDV]|#+")  # Such as #REF!, in any language.

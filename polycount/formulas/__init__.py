@@ -1,1 +1,1 @@
-"""Generating functions, chambers and formulas in y. Internal: not part of the public interface."""
+"""Closed forms as values, and their arithmetic and printing. Internal."""

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import itertools
+import math
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from polycount.counting.split import Cone
 from polycount.exact.groups import Congruence
-from polycount.exact.numbers import Row, Rows, Vector, check_terms, dot
+from polycount.exact.numbers import MAX_TERMS, Row, Rows, Vector, check_terms, dot
 from polycount.formulas.terms import Term
+from polycount.geometry.split import Cone
 
 # Up to so many points, the paper's numerator is shorter than a signed decomposition tends to be.
-_SHORT_NUMERATOR = 64
+SHORT_NUMERATOR = 64
 
 
 class LatticeCone:
@@ -22,6 +24,18 @@ class LatticeCone:
     ) -> None:
         self._dimension, self._images, self._denominator = dimension, images, denominator
         self.congruence = Congruence(conditions, dimension)
+
+    @classmethod
+    def of_rows(cls, images: Rows, dimension: int, denominator: int) -> tuple[LatticeCone, Row]:
+        """Return the cone of the u whose images are integral, and the orders of its edges."""
+        conditions = [
+            (denominator, [row[-1], *row[:-1]])
+            for row in images
+            if any(v % denominator for v in row)
+        ]
+        columns = ([row[k] for row in images] for k in range(dimension))
+        orders = [denominator // math.gcd(denominator, *column) for column in columns]
+        return cls(conditions, dimension, images, denominator), orders
 
     def point(self, u: Row) -> Vector:
         """Return the point for a solution u."""
@@ -43,18 +57,21 @@ class LatticeCone:
 
     def is_short(self, sides: Row) -> bool:
         """Return whether listing a box is the better way."""
-        return self.congruence.count(sides) <= _SHORT_NUMERATOR
+        return self.congruence.count(sides) <= SHORT_NUMERATOR
+
+    def pieces(self) -> Iterator[tuple[int, Vector, tuple[Vector, ...]]]:
+        """Yield the sign, apex and rays of each cone of Barvinok's decomposition."""
+        if not self.congruence.solvable:
+            return
+        index, coordinates = self.congruence.coordinates()
+        forms = [[v * index // self._denominator for v in row] for row in self._images]
+        for leaf, _ in Cone.of(self._dimension, index, coordinates, forms).leaves(None):
+            *rays, apex = zip(*leaf.forms) if forms else [()]
+            yield leaf.sign, apex, tuple(rays)
 
     @cached_property
     def unimodular(self) -> list[tuple[int, Vector, tuple[Vector, ...]]]:
-        """The sign, apex and rays of each cone of Barvinok's decomposition."""
-        if not self.congruence.solvable:
-            return []
-        index, coordinates = self.congruence.coordinates()
-        forms = [[v * index // self._denominator for v in row] for row in self._images]
-        pieces = []
-        for leaf, _ in Cone.of(self._dimension, index, coordinates, forms).leaves(None):
-            *rays, apex = zip(*leaf.forms) if forms else [()]
-            pieces.append((leaf.sign, apex, tuple(rays)))
-            check_terms(len(pieces), "the signed decomposition", "count() and sum() need none")
+        """All of :meth:`pieces`."""
+        pieces = list(itertools.islice(self.pieces(), MAX_TERMS + 1))
+        check_terms(len(pieces), "the signed decomposition", "count() and sum() need none")
         return pieces

@@ -5,19 +5,16 @@ from __future__ import annotations
 import itertools
 import math
 import random
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import replace
+from operator import methodcaller
 from typing import TypeVar
 
 from gmpy2 import mpq
 
-from polycount.counting.cone_sum import UnluckyDraw
-from polycount.counting.split import Cone, Step
-from polycount.counting.weights import Polynomial, Powers
 from polycount.exact import lattice
 from polycount.exact.numbers import Vector, added, check_terms, dot, negated
-from polycount.formulas.family import Family
-from polycount.formulas.fan import Cell, members
+from polycount.formulas.cone_sum import UnluckyDraw
 from polycount.formulas.waves import (
     Form,
     Formula,
@@ -28,6 +25,10 @@ from polycount.formulas.waves import (
     Tables,
     add_tables,
 )
+from polycount.formulas.weights import Polynomial, Powers
+from polycount.geometry.family import Family
+from polycount.geometry.fan import Cell, members
+from polycount.geometry.split import Cone, Step
 
 LARGEST_UNSPLIT_INDEX = 256
 
@@ -56,6 +57,13 @@ class ChamberFormulas:
         """Return one chamber's formula."""
         parameters = self._family.parameters
         return self._with_luck(lambda draw: Formula(parameters, *draw.total(cell.bases)))
+
+    def in_steps(self, cell: Cell) -> Generator[None, None, Formula]:
+        """Do the same, with a pause after each basis."""
+        for basis in cell.bases:
+            yield
+            self._with_luck(methodcaller("total", [basis]))
+        return self.of_cell(cell)
 
     def of_cells(self, cells: Sequence[tuple[Cell, Sequence[tuple[Vector, int]]]]) -> list[Formula]:
         """Return the formulas of the chambers that ``Fan.cells`` gave."""

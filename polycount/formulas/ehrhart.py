@@ -1,118 +1,124 @@
-"""Ehrhart quasi-polynomials and series."""
+"""Ehrhart quasi-polynomials from values or from a series, and the series from them."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any, NamedTuple
 
-from flint import fmpq, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz_mat, fmpz_poly
 
-from polycount.counting.cone_sum import Goal
-from polycount.counting.presolve import Body
-from polycount.counting.tasks import Control
-from polycount.counting.weights import (
-    Polynomial,
-    Powers,
-    modular_sums,
-    size_bound,
-    vertex_denominators,
-)
-from polycount.exact.numbers import MAX_TERMS, check_terms
-from polycount.formulas.chamber_formulas import LARGEST_UNSPLIT_INDEX, ChamberFormulas
-from polycount.formulas.family import Family, Parameters
-from polycount.formulas.fan import Fan
-from polycount.formulas.waves import Formula, Tables, add_tables, pure_parts, ring
+from polycount.exact.flint_numbers import to_fmpq
+from polycount.exact.groups import divisors
+from polycount.exact.numbers import Rational, Row, Vector, check_terms
+from polycount.formulas.products import AnyFormula
+from polycount.formulas.waves import Formula, Tables, frequency, from_constituents, ring
+from polycount.geometry.family import Parameters
 
-# Tables for longer periods are worth it only where floor terms would be many or hide too much.
-_LONGEST_TABLE, _MANY_BASES = 20_000, 500
+_RING = ring(Parameters(1, ()))
 
 
-def ehrhart(body: Body | None, weight: Polynomial | None, control: Control) -> tuple[Formula, int]:
-    """Return the sum of a weight over the dilates of a polytope, and its vertices' denominator."""
-    if body is None:
-        return Formula(Parameters(1, ((1,),)), {}), 1
-    family, scale = Family.of_dilates(body), body.system.scale
-    factors = [] if not body.dimension else body.factors() if weight is None else [body]
-    surveys = [vertex_denominators(factor, control) for factor in factors]
-    period = math.lcm(*(e for survey in surveys for e in survey))
-    longest = max((e for survey in surveys for e in survey), default=1)
-    many = sum(n for survey in surveys for n in survey.values()) > _MANY_BASES
-    tabulate = longest <= LARGEST_UNSPLIT_INDEX or (
-        longest <= _LONGEST_TABLE and (many or body.tableau.index > MAX_TERMS)
+class Ehrhart(NamedTuple):
+    """A sum over the dilates, the lcm of the vertices' denominators, and the dimension."""
+
+    formula: AnyFormula
+    period: int
+    dimension: int
+
+
+def _on_multiples(scale: int, tables: Tables) -> Formula:
+    return Formula(Parameters(1, ((scale,),)), tables)
+
+
+EMPTY = Ehrhart(_on_multiples(1, {}), 1, -1)
+
+
+def from_coefficients(scale: int, by_degree: Mapping[int, Rational]) -> Formula:
+    """Return a polynomial in t that holds where ``scale`` divides t."""
+    polynomial = _RING.from_dict({(k,): to_fmpq(c) for k, c in by_degree.items() if c})
+    return _on_multiples(scale, {frequency(1): [polynomial]})
+
+
+def _through(values: Sequence[Any], start: int, step: int) -> Any:
+    """Return the polynomial with these values at ``start``, ``start + step``, and so on."""
+    differences, leading = list(values), []
+    while any(differences):
+        leading.append(differences[0])
+        differences = [b - a for a, b in zip(differences, differences[1:])]
+    result = fmpq_poly([])
+    for k in reversed(range(len(leading))):
+        result = result * fmpq_poly([-start - k * step, 1], step * (k + 1)) + leading[k]
+    return _RING.from_dict({(k,): c for k, c in enumerate(result.coeffs()) if c})
+
+
+def _constituents(scale: int, period: int, first: int, values: Sequence[Any]) -> list[Any]:
+    offsets = ((residue - first) % period for residue in range(period))
+    return [_through(values[k::period], scale * (first + k), scale * period) for k in offsets]
+
+
+def from_values(scale: int, period: int, first: int, values: Sequence[Rational]) -> Formula:
+    """Interpolate the values at ``scale`` times ``first``, ``first + 1``, and so on."""
+    table = _constituents(scale, period, first, list(map(to_fmpq, values)))
+    return from_constituents(scale, table)
+
+
+@cache
+def _binomials(d: int) -> Any:
+    """Return a row for each k, with the coefficients of d! times the binomial (t + d - k, d)."""
+    one = fmpz_poly([1])
+    rows = (
+        math.prod((fmpz_poly([d - k - j, 1]) for j in range(d)), start=one) for k in range(d + 1)
     )
-    if not (factors and tabulate and weight != {}):
-        cell = Fan(family).cell_at([1])
-        assert cell is not None
-        return ChamberFormulas(family, weight).of_cell(cell), scale * period
-    if len(factors) > 1 and period > _LONGEST_TABLE:
-        factors = [body]
-    parts = [
-        _by_residues(
-            part, weight, math.lcm(*survey) if part is not body else period, scale, control
-        )
-        for part, survey in zip(factors, surveys)
-    ]
-    return Formula(family.parameters, _product(parts, period)), scale * period
+    return fmpz_mat([row.coeffs() for row in rows])
 
 
-def _frequency(order: int) -> tuple[int, tuple[int]]:
-    return order, (1 % order,)
+def from_series(scale: int, fractions: Mapping[Vector, Row]) -> Formula:
+    """Return the coefficients of a sum of ``numerator / prod(1 - x^k)``, where x is t^scale."""
+    size = len(first := next(iter(fractions)))
+    if len(fractions) == 1 and max(first) == 1:
+        numerator = [*fractions[first], *[0] * size][:size]
+        scaled = (fmpz_mat([numerator]) * _binomials(size - 1)).entries()
+        below = math.factorial(size - 1)
+        terms = {(k,): fmpq(c, below * scale**k) for k, c in enumerate(scaled) if c}
+        return _on_multiples(scale, {frequency(1): [_RING.from_dict(terms)]})
+    poles: Counter[int] = Counter()
+    for exponents in fractions:
+        poles |= Counter(order for k in exponents for order in divisors(k))
+    powers = {order: fmpz_poly.cyclotomic(order) ** n for order, n in poles.items()}
+    common, above = math.prod(powers.values()), fmpz_poly([])
+    for exponents, top in fractions.items():
+        above += fmpz_poly(list(top)) * (common // math.prod(map(_one_less, exponents)))
+    tables = {}
+    for order, power in powers.items():  # Each partial fraction is one wave.
+        part = fmpq_poly(above) * fmpq_poly(common // power).xgcd(fmpq_poly(power))[1] % power
+        whole, length = _one_less(order) ** poles[order], order * poles[order]
+        values = [*(part * (whole // power)).coeffs(), *[fmpq(0)] * length][:length]
+        for k in [*range(order, length)] * poles[order]:
+            values[k] += values[k - order]
+        tables[frequency(order)] = _constituents(scale, order, 0, values)
+    return _on_multiples(scale, tables)
 
 
-def _by_residues(
-    body: Body, weight: Polynomial | None, period: int, scale: int, control: Control
-) -> Tables:
-    """Sum each cone once for each residue modulo its vertex's denominator, modulo primes."""
-    weight = weight or {(0,) * len(body.system.images): 1}
-    powers = Powers.of(weight)
-    degree = body.dimension + powers.degree
-    # A constituent interpolates degree + 1 integers, a period apart, and a wave averages those.
-    denominator = math.factorial(degree) * period**degree
-    largest = size_bound(body, weight, period * (degree + 1)) * (degree + 2) ** 2 << degree
-    bound = largest * denominator * period**2
-    totals, remainders = modular_sums(body, powers, Goal.DILATES, bound, control)
-    waves: list[Tables] = [{} for _ in range(degree + 1)]
-    for length in {length for length, _ in totals}:
-        for power, wave in enumerate(waves):
-            parts = pure_parts([totals[length, r][power] for r in range(length)], period)
-            add_tables(wave, {_frequency(order): table for order, table in parts.items()})
-    context, divisor = ring(Parameters(1, ())), denominator * period * powers.denominator
-
-    def polynomial(residues: tuple[Any, ...]) -> Any:
-        return context.from_dict(
-            {
-                (power,): fmpq(remainders.recover(v * denominator, bound), divisor * scale**power)
-                for power, v in enumerate(residues)
-            }
-        )
-
-    return {key: list(map(polynomial, zip(*(wave[key] for wave in waves)))) for key in waves[0]}
-
-
-def _product(parts: list[Tables], period: int) -> Tables:
-    if len(parts) == 1:
-        return parts[0]
-    table = [
-        math.prod(sum(wave[r % len(wave)] for wave in part.values()) for part in parts) / period
-        for r in range(period)
-    ]
-    return {_frequency(order): wave for order, wave in pure_parts(table, period).items()}
+def _one_less(exponent: int) -> Any:
+    return fmpz_poly([1] + [0] * (exponent - 1) + [-1])
 
 
 def _numerator(formula: Formula, denominator: Any) -> Any:
     """Return a denominator times the series, both in the variable t^scale."""
     scale, length = formula.parameters.basis[0][0], denominator.degree()
     values = fmpz_poly([int(formula.value([scale * s])) for s in range(length)])
-    return (values * denominator).truncate(length)
+    return fmpz_poly((values * denominator).coeffs()[:length])
 
 
 def _spread(polynomial: Any, scale: int) -> dict[int, int]:
     return {scale * k: int(c) for k, c in enumerate(polynomial.coeffs()) if c}
 
 
-def series(formula: Formula) -> tuple[dict[int, int], list[tuple[dict[int, int], int]]]:
+def series(whole: AnyFormula) -> tuple[dict[int, int], list[tuple[dict[int, int], int]]]:
     """Return the series in lowest terms: its numerator, and its denominator's factors."""
-    formula, scale = formula.tabulated, formula.parameters.basis[0][0]
+    formula, scale = whole.tabulated, whole.parameters.basis[0][0]
     factors = []
     for (order, _), table in formula.tables.items():
         cyclotomic = fmpz_poly.cyclotomic(order) * (-1 if order == 1 else 1)
@@ -123,10 +129,10 @@ def series(formula: Formula) -> tuple[dict[int, int], list[tuple[dict[int, int],
     return numerator, [(_spread(f, scale), n) for f, n in factors]
 
 
-def h_star(formula: Formula, period: int, dimension: int) -> tuple[int, ...]:
+def h_star(formula: AnyFormula, period: int, dimension: int) -> tuple[int, ...]:
     """Return the numerator of the series over ``(1 - t^period)^(dimension + 1)``."""
     check_terms(period * (dimension + 1), "the h*-vector", "use ehrhart_quasipolynomial()")
     scale = formula.parameters.basis[0][0]
-    denominator = fmpz_poly([1] + [0] * (period // scale - 1) + [-1]) ** (dimension + 1)
+    denominator = _one_less(period // scale) ** (dimension + 1)
     numerator = _spread(_numerator(formula.tabulated, denominator), scale)
     return tuple(numerator.get(k, 0) for k in range(max(numerator, default=-1) + 1))

@@ -10,33 +10,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx
 from gmpy2 import mpq
 
-from polycount.counting.cone_sum import SubgroupSum
-from polycount.counting.split import Cone
 from polycount.errors import LimitError
+from polycount.exact.flint_numbers import coefficients, from_fmpq, to_fmpq
 from polycount.exact.groups import cyclic_subgroups, divisors, moebius_terms, units
 from polycount.exact.numbers import MAX_TERMS, Rational, Row, Vector, brief, common_denominator, dot
-from polycount.formulas.family import Parameters
+from polycount.formulas.cone_sum import SubgroupSum
+from polycount.geometry.family import Parameters
+from polycount.geometry.split import Cone
 
 Form: TypeAlias = tuple[Rational, ...]
 Frequency: TypeAlias = tuple[int, Vector]
 Tables: TypeAlias = dict[Frequency, list[Any]]
-
-
-def to_fmpq(value: Rational) -> Any:
-    """Convert for FLINT, which does not know gmpy2."""
-    return fmpq(int(value.numerator), int(value.denominator))
-
-
-def from_fmpq(value: Any) -> Rational:
-    """Convert from FLINT."""
-    return mpq(int(value.p), int(value.q))
 
 
 def ring(parameters: Parameters) -> Any:
@@ -48,11 +39,6 @@ def linear_polynomial(parameters: Parameters, form: Sequence[Rational]) -> Any:
     """Return a linear form in q as a polynomial in y."""
     constant, *slopes = map(to_fmpq, parameters.in_y(form))
     return dot(slopes, ring(parameters).gens()) + ring(parameters).constant(constant)
-
-
-def coefficients(polynomial: Any) -> dict[Vector, Rational]:
-    """Return a FLINT polynomial as a mapping from exponents."""
-    return {tuple(map(int, e)): from_fmpq(c) for e, c in polynomial.to_dict().items()}
 
 
 def add_tables(total: Tables, part: Mapping[Frequency, list[Any]], sign: int = 1) -> None:
@@ -196,6 +182,18 @@ class Staircase:
     def __hash__(self) -> int:
         return hash((self.apex, self.stairs))
 
+    def plain(self) -> tuple[Any, ...]:
+        """Return the data in nothing but tuples, lists and numbers."""
+        cone, thresholds, probes = self.whole
+        whole = astuple(cone), thresholds, tuple(map(tuple, probes))
+        return whole, self.apex, self.degree, tuple(map(tuple, self.stairs))
+
+    @classmethod
+    def from_plain(cls, whole: Any, apex: Form, degree: int, stairs: Any) -> Staircase:
+        """Undo :meth:`plain`."""
+        piece = Piece(Cone(*whole[0]), whole[1], tuple(Probe(*probe) for probe in whole[2]))
+        return cls(piece, apex, degree, tuple(Stair(*stair) for stair in stairs))
+
     def coefficients(self, q: Row) -> list[Rational]:
         """Return the polynomial in the probe at the apex that holds on the class of q."""
         total = [mpq(0)] * (self.degree + 1)
@@ -233,9 +231,6 @@ class Formula:
             if not all(entry.is_zero() for entry in table)
         }
 
-    def __reduce__(self) -> Any:
-        return _restored, self.data()
-
     def data(self) -> tuple[Any, ...]:
         """Return the defining data, in Python's own types."""
         tables = tuple(
@@ -243,6 +238,18 @@ class Formula:
             for key, table in self.tables.items()
         )
         return self.parameters, tables, self.staircases
+
+    def plain(self) -> tuple[Any, ...]:
+        """Return the same in nothing but tuples, lists and numbers, for a pickle."""
+        parameters, tables, staircases = self.data()
+        return astuple(parameters), tables, [staircase.plain() for staircase in staircases]
+
+    @classmethod
+    def from_plain(cls, parameters: Any, tables: Any, staircases: Any) -> Formula:
+        """Undo :meth:`plain`."""
+        return _restored(
+            Parameters(*parameters), tables, [Staircase.from_plain(*s) for s in staircases]
+        )
 
     def _entries(self, q: Row) -> list[Any]:
         return [table[dot(form, q) % order] for (order, form), table in self.tables.items()]
@@ -289,6 +296,10 @@ class Formula:
         """Return a period of every variable; in one variable the least."""
         if self.staircases and self.parameters.count == 1:
             return self.tabulated.period()
+        return self.some_period()
+
+    def some_period(self) -> int:
+        """Return a period of every variable, without tabulating floor terms."""
         if not self.tables and not self.staircases:
             return 1
         forms = [[mpq(v, order) for v in form] for order, form in self.tables]
@@ -297,6 +308,18 @@ class Formula:
             forms += [[mpq(dot(row, c), cone.index) for c in columns] for _, row in cone.characters]
         rows = [*self.parameters.coordinate_rows, *map(self.parameters.in_y, forms)]
         return common_denominator(v for row in rows for v in row[1:])
+
+
+def frequency(order: int) -> Frequency:
+    """Return the frequencies of an order, in one variable."""
+    return order, (1 % order,)
+
+
+def from_constituents(scale: int, table: Sequence[Any]) -> Formula:
+    """Return the formula in t that is ``table[t / scale]``, read cyclically, on the multiples."""
+    parts = pure_parts([entry / len(table) for entry in table], len(table))
+    waves = {frequency(order): wave for order, wave in parts.items()}
+    return Formula(Parameters(1, ((scale,),)), waves)
 
 
 def _restored(parameters: Parameters, tables: Any, staircases: Sequence[Staircase]) -> Formula:

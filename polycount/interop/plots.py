@@ -8,15 +8,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from polycount.counting.hull import hull_of
-from polycount.counting.presolve import Body, presolve
-from polycount.counting.system import System
 from polycount.errors import InputError, LimitError
 from polycount.exact.double_description import cone_generators
 from polycount.exact.lattice import independent_rows, leading
 from polycount.exact.numbers import Rational, Row, Rows, Vector, dot, negated
-from polycount.formulas.family import Family
-from polycount.formulas.fan import Cell, Fan
+from polycount.geometry.family import Family
+from polycount.geometry.fan import Cell, Fan
+from polycount.geometry.presolve import Body
+from polycount.geometry.shape import Shape
+from polycount.geometry.system import System
 
 try:
     from matplotlib import colormaps, pyplot
@@ -117,8 +117,7 @@ def polytope(
 
 
 def _clipped(rows: Rows) -> list[_Point]:
-    body = presolve(System(2, rows, [[0, 1, 0], [0, 0, 1]]))
-    return _around(hull_of(body).points) if body else []
+    return _around(Shape.of_system(System(2, rows)).hull.sorted_points())
 
 
 def _plane(family: Family, cells: Sequence[Cell], columns: Rows, shown: Row) -> list[list[_Point]]:

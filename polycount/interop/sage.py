@@ -9,7 +9,7 @@ from typing import Any
 
 from polycount.errors import InputError, LimitError
 from polycount.exact.numbers import MAX_TERMS, Rational, Vector, brief
-from polycount.formats.description import Description
+from polycount.geometry.description import Description
 
 _MOST_EXPONENT = 1 << 30
 

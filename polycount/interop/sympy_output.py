@@ -10,6 +10,7 @@ import sympy
 from gmpy2 import mpq
 
 from polycount.errors import InputError
+from polycount.exact.flint_numbers import coefficients
 from polycount.exact.numbers import (
     Rational,
     Row,
@@ -24,9 +25,9 @@ from polycount.exact.numbers import (
     rational,
 )
 from polycount.formulas.arithmetic import check_power
-from polycount.formulas.family import Parameters
 from polycount.formulas.terms import Term
-from polycount.formulas.waves import Formula, Staircase, coefficients, shifted
+from polycount.formulas.waves import Formula, Staircase, shifted
+from polycount.geometry.family import Parameters
 from polycount.interop.floats import exact_parts
 
 _NOT_FINITE = sympy.oo, -sympy.oo, sympy.zoo, sympy.nan
@@ -97,10 +98,10 @@ def fractions(terms: Iterable[Term], variables: Sequence[Any]) -> Any:
 
 
 def ehrhart_series(
-    numerator: Mapping[int, int], factors: Iterable[tuple[Mapping[int, int], int]]
+    numerator: Mapping[int, int], factors: Iterable[tuple[Mapping[int, int], int]], name: str
 ) -> Any:
     """Return a rational function of t with its denominator in factors."""
-    t = [sympy.Symbol("t")]
+    t = [sympy.Symbol(name)]
 
     def univariate(terms: Mapping[int, int]) -> Any:
         return polynomial({(k,): c for k, c in terms.items()}, t)

@@ -2,26 +2,39 @@
 
 from __future__ import annotations
 
-import os
+import importlib
 import threading
 import warnings
+from typing import Any
 
-try:
-    from polycount.kernel import _native as native
-except ImportError:
-    built = False
-else:
-    built = True
-
-__all__ = ["WORD_LIMIT", "kernel_available", "native", "use_vector_lanes", "warn_of_slow_path"]
+from polycount.errors import InputError
 
 WORD_LIMIT = 1 << 62
+# The levels of vector instructions, with the numbers that words.hpp gives them.
+LANES = {"scalar": 0, "avx2": 1, "neon": 1, "avx512": 2}
 
 _not_yet_warned = threading.Lock()
 
 
-def _switched_on(variable: str) -> bool:
-    return os.environ.get(variable, "") not in ("", "0")
+class _Missing:
+    """Stands for a module that was not built. Its functions are named, but never called."""
+
+    def __getattr__(self, name: str) -> None:
+        return None
+
+
+def _compiled(name: str) -> Any:
+    try:
+        return importlib.import_module(f"polycount.kernel._{name}")
+    except ImportError:
+        return _Missing()
+
+
+geometry, cones, search, simplices = _modules = tuple(
+    map(_compiled, ("geometry", "cones", "search", "simplices"))
+)
+built = not any(isinstance(module, _Missing) for module in _modules)
+_OFF = b"", b"0"
 
 
 def kernel_available() -> bool:
@@ -36,12 +49,28 @@ def kernel_available() -> bool:
         >>> pc.kernel_available() in (True, False)
         True
     """
-    return built and not _switched_on("POLYCOUNT_PURE")
+    return built and geometry.variable(b"POLYCOUNT_PURE") in _OFF
 
 
-def use_vector_lanes() -> bool:
-    """Return whether the kernel may use the vector instructions that the processor has."""
-    return not _switched_on("POLYCOUNT_PORTABLE")
+def tried(function: Any, *arguments: Any) -> Any:
+    """Call the kernel; ``NotImplemented`` if it is not in use, or the numbers are too long."""
+    if not kernel_available():
+        return NotImplemented
+    try:
+        return function(*arguments)
+    except OverflowError:
+        return NotImplemented
+
+
+def lanes() -> int:
+    """Return the level of vector instructions: the processor's best, unless it is capped."""
+    best: int = geometry.best_lanes()
+    name = geometry.variable(b"POLYCOUNT_LANES").decode(errors="replace")
+    if geometry.variable(b"POLYCOUNT_PORTABLE") not in _OFF:
+        return 0
+    if name and name.lower() not in LANES:
+        raise InputError(f"POLYCOUNT_LANES is {name!r}; choose from {', '.join(LANES)}")
+    return min(best, LANES[name.lower()]) if name else best
 
 
 def warn_of_slow_path() -> None:

@@ -1,10 +1,15 @@
 // Machine words, and the clock that lets a long loop be paused or interrupted.
 #pragma once
+#include <Python.h>
+
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <cstdint>
+#include <functional>
 #include <numeric>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 namespace polycount {
@@ -42,20 +47,40 @@ inline Word bezout(Word a, Word b, Word& x, Word& y) {
   return a;
 }
 
+// Mixes the bits of a word, for hash tables.
+inline Residue scrambled(Residue value) {
+  const unsigned __int128 product = static_cast<unsigned __int128>(value) * 0x9E3779B97F4A7C15u;
+  return Residue(product) ^ Residue(product >> 64);
+}
+
+// Runs Python's signal handlers. Their exception stays set, and Cython raises it in place of this one.
+inline void check_signals() {
+  const PyGILState_STATE state = PyGILState_Ensure();
+  const bool raised = PyErr_CheckSignals();
+  PyGILState_Release(state);
+  if (raised) throw std::runtime_error("interrupted");
+}
+
+// For loops that cannot pause: looks for Ctrl-C once enough operations have added up.
+inline void poll(size_t operations) {
+  thread_local size_t since = 0;
+  if ((since += operations) >> 25) since = 0, check_signals();
+}
+
 class Clock {
  public:
-  // `interrupted` runs Python's signal handlers and says whether one raised.
-  Clock(double budget, int (*interrupted)())
-      : budget_(budget), interrupted_(interrupted), start_(std::chrono::steady_clock::now()) {}
+  explicit Clock(double budget) : budget_(budget), start_(std::chrono::steady_clock::now()) {}
 
   void tick() {
     double elapsed = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
     expired_ = elapsed >= budget_;
-    if (elapsed < next_poll_) return;
-    next_poll_ = elapsed + POLL_SECONDS;
-    if (interrupted_()) throw std::runtime_error("interrupted");
+    if (elapsed >= next_poll_) next_poll_ = elapsed + POLL_SECONDS, check_signals();
   }
   void step() { ++steps, tick(); }
+  // Reads the time only when that is a small part of the operations. With no budget, it always does.
+  void spend(size_t operations) {
+    if ((spent_ += operations) >> 13 || budget_ <= 0) spent_ = 0, tick();
+  }
   bool expired() const { return expired_; }
 
   Word steps = 0;
@@ -63,9 +88,34 @@ class Clock {
  private:
   static constexpr double POLL_SECONDS = 0.15;
   double budget_, next_poll_ = POLL_SECONDS;
+  size_t spent_ = 0;
   bool expired_ = false;
-  int (*interrupted_)();
   std::chrono::steady_clock::time_point start_;
 };
+
+// The levels of vector instructions; kernel/__init__.py uses the same numbers.
+enum Lanes { SCALAR, FUSED, IFMA };
+
+#if defined(__x86_64__)
+#define WITH_POPCOUNT __attribute__((target("popcnt")))
+inline int best_lanes() {
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512ifma")) return IFMA;
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? FUSED : SCALAR;
+}
+template <class Loop>
+__attribute__((target("avx2,fma"), flatten)) void with_avx2(Loop& loop) { loop(); }
+// Runs a loop, compiled once more for wide vectors if the level allows.
+template <class Loop>
+void vectorised(int lanes, Loop loop) { lanes > SCALAR ? with_avx2(loop) : loop(); }
+#else
+#define WITH_POPCOUNT
+#if defined(__aarch64__)
+inline int best_lanes() { return FUSED; }
+#else
+inline int best_lanes() { return SCALAR; }
+#endif
+template <class Loop>
+void vectorised(int, Loop loop) { loop(); }
+#endif
 
 }  // namespace polycount

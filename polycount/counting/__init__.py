@@ -1,1 +1,0 @@
-"""The algorithms, on plain integers. Internal: not part of the public interface."""

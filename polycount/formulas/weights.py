@@ -1,0 +1,90 @@
+"""Polynomial weights: their values, changes of variables, and their form as sums of powers."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
+
+from flint import fmpq_mpoly_ctx, fmpq_poly
+
+from polycount.exact.flint_numbers import coefficients, from_fmpq, to_fmpq
+from polycount.exact.numbers import (
+    Rational,
+    Row,
+    Rows,
+    Vector,
+    check_terms,
+    common_denominator,
+    dot,
+)
+
+Polynomial: TypeAlias = Mapping[Vector, Rational]
+
+
+class Powers(NamedTuple):
+    """
+    A polynomial as ``sum(factors[p][j] (c + p.x)^j / j!) / denominator``, whatever c is.
+
+    Each monomial is a mixed finite difference of a power, and a difference of full order does not
+    depend on its base c. So c can be the generic form, and no form vanishes on a cone.
+    """
+
+    factors: dict[Vector, list[int]]
+    degree: int
+    denominator: int
+
+    @classmethod
+    def of(cls, polynomial: Polynomial) -> Powers:
+        """Decompose a polynomial."""
+        degree = max(map(sum, polynomial), default=0)
+        denominator = common_denominator(polynomial.values())
+        factors: dict[Vector, list[int]] = {}
+        for exponents, coefficient in polynomial.items():
+            check_terms(
+                len(factors) + math.prod(e + 1 for e in exponents), "the weight, as powers,"
+            )
+            for p in itertools.product(*(range(e + 1) for e in exponents)):
+                factor = int(coefficient * denominator) * math.prod(map(math.comb, exponents, p))
+                row = factors.setdefault(p, [0] * (degree + 1))
+                row[sum(exponents)] += -factor if (sum(exponents) - sum(p)) % 2 else factor
+        return cls({p: row for p, row in factors.items() if any(row)}, degree, denominator)
+
+
+def evaluate(polynomial: Polynomial, point: Row) -> Rational:
+    """Return the value of a polynomial."""
+    return sum(c * math.prod(map(pow, point, exponents)) for exponents, c in polynomial.items())
+
+
+def total(polynomial: Polynomial, points: Rows) -> Rational:
+    """Return the sum of a polynomial over points, one monomial at a time."""
+    result, columns = 0, list(zip(*points))
+    for exponents, coefficient in polynomial.items() if points else ():
+        factors = [map(pow, c, itertools.repeat(e)) for c, e in zip(columns, exponents) if e]
+        result += coefficient * (sum(map(math.prod, zip(*factors))) if factors else len(points))
+    return result
+
+
+def substituted(polynomial: Polynomial, images: Rows) -> Polynomial:
+    """Return a polynomial in new variables, given each old one as a row ``[b, a]`` in those."""
+    sizes = [sum(map(bool, row)) for row in images]
+    terms = (
+        math.prod(math.comb(e + n - 1, e) for e, n in zip(es, sizes) if e) for es in polynomial
+    )
+    check_terms(sum(terms), "the weight, in other variables,")
+    ring = fmpq_mpoly_ctx.get(("w", len(images[0]) - 1), "lex")
+    basis, result = [ring.constant(1), *ring.gens()], ring.constant(0)
+    for exponents, coefficient in polynomial.items():
+        powers = (dot(basis, row) ** e for row, e in zip(images, exponents) if e)
+        result += math.prod(powers, start=ring.constant(to_fmpq(coefficient)))
+    return coefficients(result)
+
+
+def interval_sum(polynomial: Polynomial, images: Rows, low: int, high: int) -> Rational:
+    """Sum over the images of the integers of an interval, by Bernoulli's polynomials."""
+    result = 0
+    for (power,), coefficient in substituted(polynomial, images).items() if low <= high else ():
+        bernoulli = fmpq_poly.bernoulli_poly(power + 1)
+        result += coefficient * from_fmpq(bernoulli(high + 1) - bernoulli(low)) / (power + 1)
+    return result

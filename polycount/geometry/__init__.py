@@ -1,0 +1,1 @@
+"""What can be known of a polyhedron without counting its points. Internal."""

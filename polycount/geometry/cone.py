@@ -1,0 +1,114 @@
+"""The cone that integer rows generate: its facets, its extreme rows, and what lies in it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+from typing import Any, NamedTuple
+
+from polycount import kernel
+from polycount.exact import lattice
+from polycount.exact.double_description import cone_generators, exact_generators
+from polycount.exact.numbers import Row, Rows, Vector, negated
+from polycount.exact.tableau import Tableau
+from polycount.runs.compiled import Compiled, FirstOf, in_both_widths
+from polycount.runs.work import Solo, Work
+
+# Up to this rank a boundary has at most quadratically many simplices, however degenerate it is.
+_LOW_RANK = 5
+
+
+def most_facets(points: int, dimension: int) -> int:
+    """Return McMullen's bound on the facets of a hull, or on the vertices of so many half-spaces."""
+    if points <= dimension or dimension < 2:
+        return min(points, dimension + 1)
+    half, other = dimension // 2, (dimension + 1) // 2
+    return math.comb(points - other, half) + math.comb(points - half - 1, other - 1)
+
+
+def likely_facets(points: int, dimension: int) -> float:
+    """Guess the same number. The more points to a dimension, the further it is below the bound."""
+    bound = math.log(max(1, most_facets(points, dimension)))
+    exponent = 1.0 if dimension < 4 else 0.92 if points <= 2 * dimension else 0.75
+    return math.exp(min(bound * exponent, 500))
+
+
+class Dual(NamedTuple):
+    """A basis of the forms that vanish on a cone, and the sorted normals of its facets."""
+
+    lines: list[Vector]
+    rays: list[Vector]
+
+
+def _of_full_rank(rows: Rows, width: int) -> tuple[Rows, list[int], list[Vector]]:
+    """Return the rows in coordinates that determine the rest, those, and the vanishing forms."""
+    basis = lattice.independent_rows(rows, width)
+    if len(basis) == width:
+        return rows, list(range(width)), []
+    lines, rays, _ = cone_generators([rows[i] for i in basis], width)
+    kept = [k for k, column in enumerate(zip(*rays)) if any(column)]
+    return [tuple([row[k] for k in kept]) for row in rows], kept, lines
+
+
+def _described(rows: Rows, rank: int) -> Generator[None, None, tuple[list[Vector], list[int]]]:
+    cone = yield from exact_generators(rows, rank)
+    return cone.rays, cone.facets()
+
+
+def _given_up() -> Generator[None, None, None]:
+    yield
+
+
+def _hull(start: Any, rows: Rows, rank: int, twin: Any = _given_up) -> Solo:
+    return Compiled("the hull", "rows", in_both_widths(start, rows, rank), twin)
+
+
+def dual(rows: Rows, width: int) -> tuple[Solo, Any]:
+    """Return the work of finding a cone's facets, and the function that makes its result a Dual."""
+    rows, kept, lines = _of_full_rank(rows, width)
+    rank, ways = len(kept), []
+    if rank > 2:
+        ways.append(_hull(kernel.geometry.incremental_task, rows, rank))
+    in_order = sorted(map(tuple, rows))  # Degenerate input has the fewest rays on the way so.
+    ways.append(
+        _hull(kernel.geometry.description_task, in_order, rank, lambda: _described(in_order, rank))
+    )
+
+    def spread(ray: Vector) -> Vector:
+        entries = dict(zip(kept, ray))
+        return tuple([entries.get(k, 0) for k in range(width)])
+
+    def finish(result: Any) -> Dual:
+        return Dual(lines, sorted(map(spread, result[0]) if lines else result[0]))
+
+    return FirstOf(ways, in_turn=rank <= _LOW_RANK), finish
+
+
+def extreme_rows(rows: Rows, width: int) -> Work[list[int]]:
+    """Return the positions of a least set that generates the cone of distinct primitive rows."""
+    rows, kept, _ = _of_full_rank(rows, width)
+    rank = len(kept)
+    ways = [_hull(kernel.geometry.incremental_task, rows, rank)] * (2 < rank <= _LOW_RANK)
+    ways.append(_hull(kernel.geometry.extreme_task, rows, rank, lambda: _extreme(rows, rank)))
+    found = yield FirstOf(ways, in_turn=True)
+    return list(found[1])
+
+
+def _extreme(rows: Rows, rank: int) -> Generator[None, None, tuple[None, list[int]]]:
+    if rank <= _LOW_RANK:
+        cone = yield from exact_generators(rows, rank)
+        if len(lattice.independent_rows(cone.rays, rank)) == rank:
+            return None, cone.facets()
+    kept = list(range(len(rows)))
+    for position, row in enumerate(rows):
+        yield
+        if in_cone(row, [rows[i] for i in kept if i != position]):
+            kept.remove(position)
+    return None, kept
+
+
+def in_cone(vector: Row, rows: Rows) -> bool:
+    """Decide by one linear program whether a vector is a non-negative combination of rows."""
+    (*rows, vector), kept, _ = _of_full_rank([*rows, vector], len(vector))
+    tableau = Tableau.of([(0, *row) for row in rows], len(kept), passive=[(0, *negated(vector))])
+    return tableau is not None and tableau.maximize(tableau.passive[0])[1] is None

@@ -1,0 +1,213 @@
+"""All that is known of one polyhedron, found when it is first needed and then kept."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from polycount.exact import lattice
+from polycount.exact.numbers import Rational, Row, Rows, cleared, dot, primitive
+from polycount.geometry import cone, hull
+from polycount.geometry.hull import Hull
+from polycount.geometry.presolve import Body, presolve
+from polycount.geometry.system import Constraints, System
+from polycount.runs.control import Control
+from polycount.runs.work import Guess, Wait, Work
+
+
+class Shape:
+    """
+    A polyhedron, given by constraints or as a hull.
+
+    A method that ends in -ing is work, which the planner can pause, and the property beside it does
+    that work at once. ``notes`` is where routes keep what serves their next question.
+    """
+
+    given: Hull | None = None
+    trim = True  # Whether the presolve looks for redundant rows.
+    _constraints: Constraints | None = None
+    _parent: tuple[Shape, int] | None = None  # Of a dilate, which shares the work on the facets.
+    _hull: Hull | None = None
+    _facets: Any = None
+
+    def __init__(self, variables: int, source: Constraints | Hull) -> None:
+        self.variables = variables
+        if isinstance(source, Hull):
+            self.given, self.trim = source, False
+        else:
+            self._constraints = source
+        self._bodies: dict[bool, Body | None] = {}
+        self.notes: dict[Any, Any] = {}
+
+    @classmethod
+    def of_system(cls, system: System) -> Shape:
+        """Return the polyhedron of a system's rows, in the system's own variables."""
+        return cls(system.dimension, Constraints(system.dimension, system.rows, []))
+
+    @classmethod
+    def of_body(cls, body: Body, lattice_only: bool) -> Shape:
+        """Return a polyhedron that is presolved already, and whose images are its variables."""
+        shape = cls.of_system(body.system)
+        shape._bodies[lattice_only] = body
+        return shape
+
+    def untrimmed(self) -> Shape:
+        """Return the same polyhedron, with a presolve that keeps redundant rows."""
+        shape = Shape(self.variables, self.constraints)
+        shape.trim = False
+        return shape
+
+    def identity(self, by_facets: bool = False) -> list[Any]:
+        """Return the data, as a checkpoint needs them."""
+        if self.given and not by_facets:
+            return ["hull", self.variables, *self.given]
+        rows = self.constraints
+        return [rows.variables, rows.inequalities, rows.equations, int(rows.nonnegative)]
+
+    @property
+    def corners(self) -> Rows:
+        """Points ``(q, p)`` that span the polytope, if some are known; else none."""
+        known = self._hull or self.given
+        return known.points if known and known.bounded else ()
+
+    @property
+    def known_constraints(self) -> Constraints | None:
+        """The constraints, unless facets would have to be found first."""
+        return self._constraints
+
+    def constraining(self) -> Work[Constraints]:
+        """Find the facets of a hull."""
+        if self._constraints is None:
+            assert self.given
+            if self._parent:
+                rows = yield from self._parent[0].constraining()
+                self._constraints = _dilated(rows, self._parent[1])
+            elif not self.given.points:
+                self._constraints = hull.facets_of(self.variables, None)
+            else:
+                size = self.variables + 1
+                facets = cone.likely_facets(len(self.given.points), self.variables)
+                yield Guess(facets, "facets", 60 * size * size)
+                self._facets = self._facets or cone.dual(self.given.generators(), size)
+                work, finish = self._facets
+                found = yield work
+                if self._constraints is None:
+                    self._constraints = hull.facets_of(self.variables, finish(found))
+        return self._constraints
+
+    @property
+    def constraints(self) -> Constraints:
+        """The constraints."""
+        return self._constraints or Control().finish(self.constraining())
+
+    def is_presolved(self, lattice_only: bool) -> bool:
+        """Return whether a body is at hand."""
+        return lattice_only in self._bodies
+
+    def presolving(self, lattice_only: bool = False) -> Work[Body | None]:
+        """Presolve the real polyhedron, or only for its lattice points; ``None`` if empty."""
+        if lattice_only not in self._bodies:
+            rows = yield from self.constraining()
+            n = rows.variables
+            entries = n * (len(rows.inequalities) + len(rows.equations) + n)
+            yield Wait(1e5 + entries * (200 + n), lambda: lattice_only in self._bodies)
+        if lattice_only not in self._bodies:
+            self._bodies[lattice_only] = presolve(rows.solved(), lattice_only, self.trim)
+        return self._bodies[lattice_only]
+
+    def body(self, lattice_only: bool = False) -> Body | None:
+        """Return the result of :meth:`presolving`."""
+        found: Body | None = Control().finish(self.presolving(lattice_only))
+        return found
+
+    def polytope(self, lattice_only: bool = False) -> Work[Body | None]:
+        """Presolve, but give ``None`` unless it is bounded and more than a point."""
+        body = yield from self.presolving(lattice_only)
+        return body if body and body.dimension and body.bounded else None
+
+    def hulling(self) -> Work[Hull]:
+        """Find one point of each minimal face, the extreme rays and the lines."""
+        if self._hull is None and self.given and self.given.bounded:
+            points = list(dict.fromkeys(self.given.points))
+            kept = (yield from cone.extreme_rows(points, self.variables + 1)) if points else []
+            self._hull = Hull([points[i] for i in kept])
+        elif self._hull is None:
+            body = yield from self.presolving()
+            if body is None:
+                return Hull([])
+            size, rows = body.dimension + 1, body.system.rows
+            yield Guess(cone.likely_facets(len(rows), size - 1), "vertices", 40 * size * size)
+            work, finish = cone.dual([(1,) + (0,) * (size - 1), *rows], size)
+            self._hull = hull.hull_of(body, finish((yield work)))
+        return self._hull
+
+    def keep_hull(self, found: Hull) -> Hull:
+        """Remember the vertices that a route found."""
+        self._hull = found
+        return found
+
+    @property
+    def hull(self) -> Hull:
+        """The result of :meth:`hulling`."""
+        return self._hull or Control().finish(self.hulling())
+
+    def dimension(self) -> int:
+        """Return the dimension; that of the empty set is -1."""
+        if self.given:
+            rows = self.given.generators() if self.given.points else []
+            return len(lattice.independent_rows(rows, self.variables + 1)) - 1
+        body = self.body()
+        return body.dimension if body else -1
+
+    def is_bounded(self) -> bool:
+        """Return whether the real polyhedron is bounded."""
+        if self.given:
+            return self.given.bounded
+        body = self.body()
+        return body is None or body.bounded
+
+    def contains(self, point: tuple[Rational, ...]) -> bool:
+        """Decide whether the real polyhedron holds a point."""
+        lifted = cleared((1, *point))
+        if (rows := self._constraints) is None:
+            assert self.given
+            return bool(self.given.points) and cone.in_cone(lifted, self.given.generators())
+        if rows.nonnegative and min(lifted) < 0:
+            return False
+        inside = all(dot(row, lifted) >= 0 for row in rows.inequalities)
+        return inside and not any(dot(row, lifted) for row in rows.equations)
+
+    def dilated(self, factor: int) -> Shape:
+        """Return the dilate by a positive integer."""
+        if self.given is None:
+            shape = Shape(self.variables, _dilated(self.constraints, factor))
+            shape.trim = self.trim
+            return shape
+        points = (self._hull or self.given).points
+        scaled = [primitive([row[0], *(factor * v for v in row[1:])]) for row in points]
+        shape = Shape(self.variables, Hull(scaled, *self.given[1:]))
+        shape._parent = self, factor
+        return shape
+
+    def interior(self, factor: int = 1) -> Shape:
+        """Return a polyhedron whose lattice points are those inside a dilate, relatively."""
+        rows, body = self.constraints, self.body()
+        if body is None:
+            return self
+        inequalities = rows.all_inequalities()
+        if "loose" not in self.notes:
+            self.notes["loose"] = body.loose(inequalities)
+        pairs = zip(inequalities, self.notes["loose"])
+        strict = [(factor * row[0] - loose, *row[1:]) for row, loose in pairs]
+        equations = _scaled(rows.equations, factor)
+        shape = Shape(self.variables, Constraints(self.variables, strict, equations))
+        shape.trim = self.trim
+        return shape
+
+
+def _scaled(rows: Rows, factor: int) -> list[Row]:
+    return [(factor * row[0], *row[1:]) for row in rows]
+
+
+def _dilated(rows: Constraints, factor: int) -> Constraints:
+    both = (_scaled(part, factor) for part in (rows.inequalities, rows.equations))
+    return Constraints(rows.variables, next(both), next(both), rows.nonnegative)

@@ -1,0 +1,2 @@
+def is_boxed(c):
+    return False

@@ -1,0 +1,138 @@
+"""Constraints and weights, from text, SymPy or Sage, as rows and polynomials."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from polycount.errors import InputError
+from polycount.exact.numbers import (
+    Rational,
+    Vector,
+    brief,
+    exact_or_none,
+    integer_vector,
+    is_residue,
+    is_sequence,
+    rational,
+    vector,
+)
+from polycount.formats.constraints import of_comparisons
+from polycount.formats.expressions import (
+    MAX_DEGREE,
+    NAME,
+    Comparison,
+    Expression,
+    Parser,
+    degree,
+    linear_row,
+    unknown_variable,
+)
+from polycount.geometry.description import Description, variable_names
+
+
+def _library(value: Any) -> str:
+    roots = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+    return next((name for name in ("sympy", "sage") if name in roots), "")
+
+
+def _sage_text(value: Any) -> str:
+    """Sage prints polynomials and relations in a form that the parser reads."""
+    written = str(value)
+    if re.search(r"\.[0-9]*[1-9]|[0-9]e-?[0-9]|[0-9]{16}\.", written):
+        raise InputError(f"{brief(value)} holds a number that is not exact; write it as a fraction")
+    names = set(map(str, value.variables())) if hasattr(value, "variables") else set()
+    if constants := set(re.findall(NAME, written)) - names:
+        raise InputError(f"{brief(value)} holds {min(constants)}, which is not a rational number")
+    if is_residue(value):
+        raise InputError(f"{brief(value)} has coefficients modulo a number; use the ring QQ")
+    return written
+
+
+def _comparisons(
+    given: Any, known: Sequence[str] | None, assumed: dict[Any, list[Comparison]]
+) -> tuple[list[Comparison], set[str]]:
+    """Return comparisons and their names; what SymPy's symbols assume goes to ``assumed``."""
+    if isinstance(given, (list, tuple, set, frozenset)) or hasattr(given, "__next__"):
+        parts = [_comparisons(part, known, assumed) for part in given]
+        return [c for part in parts for c in part[0]], set().union(*(part[1] for part in parts))
+    if _library(given) == "sympy":
+        from polycount.interop.sympy_input import assumptions, comparisons
+
+        found, names = comparisons(given)
+        assumed.update((symbol, assumptions(symbol)) for symbol in given.free_symbols)
+        if known is not None and not names <= set(known):
+            raise InputError(unknown_variable(min(names - set(known)), known))
+        return found, names
+    if isinstance(given, bool):
+        raise InputError(
+            f"a constraint is just {given}; for an equation in SymPy use Eq(a, b), not =="
+        )
+    if not isinstance(given, str) and _library(given) != "sage":
+        raise InputError(
+            f"constraints must be text, or SymPy or Sage relations, not {brief(given)}"
+        )
+    parser = Parser(given if isinstance(given, str) else _sage_text(given), known)
+    return parser.constraints(), parser.names
+
+
+def describe(given: Any, variables: Any = None, parameters: Sequence[str] = ()) -> Description:
+    """Describe constraints; any parameters come first among the variables."""
+    order = None if variables is None else variable_names(variables, "variables")
+    assumed: dict[Any, list[Comparison]] = {}
+    found, names = _comparisons(given, None if order is None else [*parameters, *order], assumed)
+    found += [sign for symbol in sorted(assumed, key=str) for sign in assumed[symbol]]
+    return of_comparisons(found, names, order, parameters)
+
+
+def polynomial(weight: Any, names: Sequence[str]) -> dict[Vector, Rational]:
+    """Return a weight as a mapping from exponents to coefficients that are not 0."""
+    result: dict[Vector, Rational] = {}
+    if isinstance(weight, Mapping):
+        for key, value in weight.items():
+            single = len(names) == 1 and exact_or_none(key) is not None
+            exponents = integer_vector(
+                [key] if single else key, "an exponent of the weight", len(names)
+            )
+            if min(exponents, default=0) < 0 or sum(exponents) > MAX_DEGREE:
+                raise InputError(
+                    f"the exponents {brief(exponents)} must be >= 0, of sum <= {MAX_DEGREE}"
+                )
+            coefficient = rational(value, f"the coefficient of {brief(exponents)}")
+            result[exponents] = result.get(exponents, 0) + coefficient
+        return {exponents: value for exponents, value in result.items() if value}
+    for monomial, coefficient in _expression(weight, names).items():
+        powers = dict(monomial)
+        result[tuple(powers.get(name, 0) for name in names)] = coefficient
+    return result
+
+
+def linear_form(form: Any, names: Sequence[str]) -> list[Rational]:
+    """Return an objective as ``[b, a]``, from its coefficients or from an expression."""
+    if is_sequence(form) or not (isinstance(form, str) or hasattr(form, "subs")):
+        return [0, *vector(form, "c", len(names))]
+    found = _expression(form, names)
+    if degree(found) > 1:
+        raise InputError("the objective is not linear")
+    return linear_row(found, names)
+
+
+def _expression(weight: Any, names: Sequence[str]) -> Expression:
+    if _library(weight) == "sympy":
+        from polycount.interop.sympy_input import expression
+
+        found = expression(weight)
+        if strangers := {name for monomial in found for name, _ in monomial}.difference(names):
+            raise InputError(unknown_variable(min(strangers), names))
+        if degree(found) > MAX_DEGREE:
+            raise InputError(f"the degree of the weight is over {MAX_DEGREE}")
+        return found
+    if isinstance(weight, str) or _library(weight) == "sage":
+        return Parser(weight if isinstance(weight, str) else _sage_text(weight), names).polynomial()
+    if callable(weight):
+        raise InputError(
+            "a weight must be a polynomial, as text, SymPy or a mapping, not a function"
+        )
+    constant = rational(weight, "the weight")
+    return {(): constant} if constant else {}

@@ -1,0 +1,66 @@
+"""Flags, seeds and options as users give them."""
+
+from __future__ import annotations
+
+import difflib
+import random
+from typing import Any
+
+from polycount.errors import InputError
+from polycount.exact.numbers import brief, exact_or_none, integer
+from polycount.geometry.description import variable_names
+
+_OPTIONS = ("route", "workers", "executor", "progress", "checkpoint", "memory")
+# Sage's ways to choose a program, or its chatter. They change no answer.
+_IGNORED = ("verbose", "engine", "backend")
+
+
+def run_options(call: str, options: dict[str, Any], *others: str) -> dict[str, Any]:
+    """Return the options for the planner; ``others`` are known too, but are not for it."""
+    for name in options:
+        if name not in (*_OPTIONS, *_IGNORED, *others):
+            close = difflib.get_close_matches(name, (*_OPTIONS, *others), 1)
+            cure = (
+                f"did you mean {close[0]!r}?" if close else f"its options are {', '.join(_OPTIONS)}"
+            )
+            raise TypeError(f"{call}() got an unexpected keyword argument {name!r}; {cure}")
+    return {name: value for name, value in options.items() if name in _OPTIONS}
+
+
+def variable(options: dict[str, Any]) -> tuple[str, ...]:
+    """Take the name of the dilation factor out of the options."""
+    return (
+        variable_names(options.pop("variable"), "variable", 1) if "variable" in options else ("t",)
+    )
+
+
+def flag(value: Any, name: str) -> bool:
+    """Return a truth value; a route or a number in its place is a slip."""
+    boolean = value is None or type(value).__name__ in (
+        "bool",
+        "bool_",
+        "BooleanTrue",
+        "BooleanFalse",
+    )
+    if (
+        not boolean
+        and exact_or_none(value) not in (0, 1)
+        and not (type(value) is float and value in (0, 1))
+    ):
+        cure = f"route={value!r}" if isinstance(value, str) else "dilation(t).count()"
+        raise InputError(f"{name} must be True or False, not {brief(value)}; did you mean {cure}?")
+    return bool(value)
+
+
+def generator(seed: Any) -> random.Random:
+    """Return the source of random numbers that a seed stands for. NumPy's generators move on."""
+    if isinstance(seed, random.Random):
+        return seed
+    if type(seed).__module__.startswith("numpy.random"):
+        import numpy
+
+        source = seed if hasattr(seed, "bytes") else numpy.random.default_rng(seed)
+        return random.Random(source.bytes(32))
+    if not isinstance(seed, (str, bytes, type(None))):
+        seed = integer(seed, "seed (an integer, text, a random.Random or a NumPy generator)")
+    return random.Random(seed)

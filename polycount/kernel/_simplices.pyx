@@ -1,0 +1,18 @@
+# distutils: language = c++
+# cython: language_level = 3
+"""The walk over a triangulation, and the boxes of its simplices."""
+
+from libc.stdint cimport int64_t
+from libcpp cimport bool
+
+cdef extern from "simplices/calls.hpp" namespace "polycount":
+    object _triangulate "polycount::triangulate"(object, int, bool, bool) except +
+    object _run "polycount::run"(object, object, int, int64_t, double, int) except +
+
+
+def triangulate(points, width, boxes, wide):
+    return _triangulate(points, width, boxes, wide)
+
+
+def run(triangulation, items, goal, largest, budget, lanes):
+    return _run(triangulation, items, goal, largest, budget, lanes)

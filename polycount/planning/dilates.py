@@ -1,0 +1,114 @@
+"""
+Ehrhart functions and volumes from the counts of dilates.
+
+By reciprocity the interior of a dilate gives the value at minus its factor, so the factors stay
+about half as large. A dilate that is too small for an interior point gives a zero for free. If the
+first interior point is at distance 1 from every facet, interiors are copies of smaller dilates.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from gmpy2 import mpq
+
+from polycount.exact import lattice
+from polycount.exact.numbers import Rational, check_terms
+from polycount.formulas import ehrhart, weights
+from polycount.formulas.weights import Polynomial
+from polycount.geometry.integrality import has_integer_vertices
+from polycount.geometry.presolve import Body, irredundant, presolve
+from polycount.geometry.shape import Shape
+from polycount.geometry.system import System
+from polycount.routes.method import Ask, Method, Volume
+from polycount.runs.work import Guess, Work
+
+_OPERATIONS_PER_COUNT = 2e5  # The least that asking costs.
+
+
+def _first_interior(body: Body) -> tuple[int, bool]:
+    """Bound below the first dilate with an interior point; say if it is 1 from every facet there."""
+    facets, size = irredundant(body.system).rows, body.dimension + 1
+    inside = [[-1, *row] for row in facets]
+    solved = lattice.solve(inside, size)
+    if solved and solved[0] == 1:
+        return solved[1][0][0], True
+    cone = presolve(System(size, inside))
+    assert cone is not None
+    least = cone.tableau.maximize(cone.expressed([[0, -1] + [0] * (size - 1)])[0])[0]
+    return -(least.rows[-1][-1] // least.index), False
+
+
+def _period(shape: Shape) -> Work[int]:
+    """Find the least common multiple of the vertices' denominators."""
+    if shape.corners:
+        if all(row[0] == 1 for row in shape.corners):
+            return 1
+    elif has_integer_vertices(shape.constraints):
+        return 1
+    hull = yield Ask("vertices", shape, later=1, free=True)
+    return math.lcm(*(row[0] for row in hull.points))
+
+
+def _values(
+    shape: Shape, body: Body, weight: Polynomial | None, step: int, count: int
+) -> Work[tuple[int, list[Rational]]]:
+    """Find the values at so many multiples of ``step`` in a row; also return the first multiple."""
+    yield Guess(count / 2, "counts of dilates", _OPERATIONS_PER_COUNT)
+    first, mirrored = _first_interior(body)
+    first *= body.system.scale
+    mirrored = mirrored and weight is None and first % step == 0
+    free = min((first - 1) // step, count - 1)
+    top = (count - 1 - free) // 2
+    bottom = top + 1 - count
+    needed = [k for k in range(bottom, top + 1) if k > 0 or (k < -free and not mirrored)]
+    known = {0: 1 if weight is None else weights.evaluate(weight, [0] * shape.variables)}
+    sign = (-1) ** body.dimension
+    # The largest go first, so that the race soon knows what they all cost.
+    needed.sort(key=lambda k: max(k, -k - free))
+    while needed:
+        k = needed.pop()
+        dilate = shape.dilated(k * step) if k > 0 else shape.interior(-k * step)
+        if weight is None:
+            value = yield Ask("count", dilate, later=len(needed) // 3)
+        else:
+            signed = {e: -c if k < 0 and sum(e) % 2 else c for e, c in weight.items()}
+            value = yield Ask("sum", dilate, (signed,), later=len(needed) // 3)
+        known[k] = value if k > 0 else sign * value
+    for k in range(bottom, -free) if mirrored else ():
+        known[k] = sign * known[-k - free - 1]
+    return bottom, [known.get(k, 0) for k in range(bottom, top + 1)]
+
+
+class Dilates(Method):
+    """Lets every route that counts give Ehrhart functions and volumes."""
+
+    name, is_route = "dilates", False
+
+    def _start(self, shape: Shape) -> Work[tuple[Body, int] | None]:
+        yield Guess(shape.variables / 2 + 1, "counts of dilates", _OPERATIONS_PER_COUNT)
+        body = yield from shape.polytope()
+        return body and (body, (yield from _period(shape)))
+
+    def ehrhart(self, shape: Shape, weight: Polynomial | None) -> Work[Any]:
+        """Interpolate each constituent."""
+        if (start := (yield from self._start(shape))) is None:
+            return NotImplemented
+        body, period = start
+        scale, degree = body.system.scale, body.dimension + max(map(sum, weight or ()), default=0)
+        count = period // scale * (degree + 1)
+        check_terms(count, "the list of dilates to count")
+        first, values = yield from _values(shape, body, weight, scale, count)
+        formula = ehrhart.from_values(scale, period // scale, first, values)
+        return ehrhart.Ehrhart(formula, period, body.dimension)
+
+    def volume(self, shape: Shape) -> Work[Any]:
+        """Take the highest difference over the dilates that are lattice polytopes."""
+        if (start := (yield from self._start(shape))) is None:
+            return NotImplemented
+        body, period = start
+        d = body.dimension
+        _, values = yield from _values(shape, body, None, period, d + 1)
+        difference = sum((-1) ** (d - k) * math.comb(d, k) * v for k, v in enumerate(values))
+        return Volume(mpq(difference, math.factorial(d) * period**d), d)

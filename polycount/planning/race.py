@@ -1,0 +1,317 @@
+"""
+The race between the ways to answer one question. It knows none of them by name.
+
+The entrant that is likely to need the least time runs. The others get a share that falls with the
+square of how much slower they seem, but never below a floor, so a wrong guess costs a bounded
+factor. Guesses give way to estimates from the work itself as soon as those are affordable.
+"""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Iterator
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from polycount.errors import LimitError
+from polycount.planning.questions import IN_TURN
+from polycount.routes.method import ALONE, Ask, Method, Rivals
+from polycount.runs.control import Control
+from polycount.runs.jobs import Run, SoloRun
+from polycount.runs.work import Guess, Wait, Work
+
+logger = logging.getLogger("polycount")
+
+_LEAST_SHARE, _MOST_SHARE = 1 / 64, 1 / 3
+# In seconds: the shortest turn, and the work after which a tree's size is worth sampling.
+_TURN, _ESTIMATES_PAY = 3e-4, 0.03
+_LAST = Wait(math.inf)
+_NEVER = 1e200
+
+
+class NoRoute(Exception):
+    """Nothing that may be used applies to a question."""
+
+
+class Plan(NamedTuple):
+    """What all races of one call share. ``resuming`` puts saved work before any other."""
+
+    methods: tuple[Method, ...]
+    forced: str | None
+    control: Control
+    resuming: bool = False
+
+
+class Entrant:
+    """One piece of work in a race, with the request that it is waiting on."""
+
+    task: Run | SoloRun | Race | None = None
+    guess: Guess | None = None
+    wait: Wait | None = None
+    finished = alone = resumed = False
+    answer: Any = None
+    spent = 0.0
+    _guessed = _guessed_at = _last_question = 0.0
+    _later = 0
+
+    def __init__(self, name: str, work: Work[Any], plan: Plan) -> None:
+        self.name, self._work, self._plan = name, work, plan
+        self.helpers: dict[str, None] = {}  # The routes that answered its questions.
+        self.runs: list[Run | SoloRun] = []
+
+    def seconds_left(self) -> float:
+        """Return the likely time to the end. Work that outlives its guess is taken to be half done."""
+        task, since = self.task, self.spent - self._guessed_at
+        if isinstance(task, Race):
+            return task.seconds_left() + self._later * max(
+                task.spent + task.seconds_left(), self._last_question
+            )
+        if task and task.seconds > _TURN and (left := task.seconds_left()) is not None:
+            return left
+        return max(self._guessed - since, since) + self.set_up()
+
+    def set_up(self) -> float:
+        """Return the time of the next step, if that cannot be paused."""
+        return self.wait.seconds() if self.wait else 0.0
+
+    def step(self, reply: Any = None, error: Exception | None = None) -> None:
+        """Let the work go on to its next request."""
+        plan, self.task, self.wait = self._plan, None, None
+        try:
+            request = self._work.throw(error) if error else self._work.send(reply)
+        except StopIteration as end:
+            self.finished, self.answer = True, end.value
+            return
+        kind = type(request)
+        if kind is Guess:
+            self.guess, self._guessed, self._guessed_at = request, request.seconds(), self.spent
+        elif kind is Wait:
+            self.wait = request
+        elif kind is Ask:
+            self._later = request.later
+            self.task = Race(request, plan._replace(forced=None) if request.free else plan)
+        elif request is ALONE:
+            self.alone = True
+        else:
+            self.task = run = plan.control.start(request)
+            self.runs.append(run)
+            self.resumed |= run.steps > 0
+            if plan.resuming and not self.resumed:
+                self.wait = _LAST
+
+    def advance(self, seconds: float, shown: bool, watched: bool = False) -> None:
+        """Work for about so long, or until there is news. ``watched`` asks for estimates."""
+        began, self.wait = perf_counter(), None
+        try:
+            if self.task is None:
+                self.step()
+            while self.task and not self.wait:
+                task = self.task
+                try:
+                    self._work_on(task, began + seconds - perf_counter(), shown, watched)
+                except Exception as error:
+                    self._leave(task)
+                    self.step(error=error)
+                    continue
+                if not task.finished:
+                    break
+                self._leave(task)
+                self.step(task.result)
+                if perf_counter() >= began + seconds:
+                    break
+        finally:
+            self.spent += perf_counter() - began
+
+    def _work_on(
+        self, task: Run | SoloRun | Race, seconds: float, shown: bool, watched: bool
+    ) -> None:
+        if isinstance(task, Race):
+            return task.advance(seconds, shown, watched)
+        self._plan.control.advance(task, seconds, shown)
+        if watched and task.seconds > _ESTIMATES_PAY:
+            task.refine()
+        return None
+
+    def _leave(self, task: Run | SoloRun | Race) -> None:
+        if isinstance(task, Race):
+            self._last_question = task.spent
+            self.helpers.update(task.winners)
+        elif isinstance(task, SoloRun):
+            self.runs.remove(task)
+            self._plan.control.release(task)
+
+    def close(self) -> None:
+        """Give up what the work holds."""
+        if isinstance(self.task, Race):
+            self.task.close()
+        for run in self.runs:
+            self._plan.control.release(run)
+        self._work.close()
+
+
+def entrants_for(ask: Ask, plan: Plan) -> Iterator[Entrant]:
+    """Yield an entrant for each method that may answer, at its start."""
+    for method in plan.methods:
+        start = getattr(method, ask.question, None)
+        if start is None or method.name == ask.without:
+            continue
+        if plan.forced is None or method.name == plan.forced or method.always:
+            yield Entrant(method.name, start(ask.shape, *ask.arguments), plan)
+        elif not method.is_route:
+            yield Entrant(method.name, _at_last(start(ask.shape, *ask.arguments)), plan)
+
+
+def _at_last(work: Work[Any]) -> Work[Any]:
+    yield _LAST
+    return (yield from work)
+
+
+def _passed_on() -> Work[Any]:
+    return (yield Wait(0))
+
+
+class Race:
+    """The work on one question. Its entrants are called up as long as none is about to finish."""
+
+    finished = False
+    result: Any = None
+    spent = 0.0
+    _limit: LimitError | None = None
+
+    def __init__(self, ask: Ask, plan: Plan) -> None:
+        self._ask, self._plan = ask, plan
+        self._waiting: Any = entrants_for(ask, plan)
+        self.entrants: list[Entrant] = []
+        self.winners: dict[str, None] = {}
+        self._name = None
+        if (file := plan.control.checkpoint) and ask.question in ("count", "sum"):
+            weight = sorted(
+                (e, c.numerator, c.denominator) for w in ask.arguments for e, c in w.items()
+            )
+            self._name = file.name([ask.question, ask.shape.identity(), weight])
+            if known := file.restore(self._name):
+                self.finished, self.result = True, known[0] if known[1] == 1 else mpq(*known)
+
+    def join(self, other: Race) -> None:
+        """Take in another race for the same answer, as one entrant."""
+        entrant = Entrant("saved work", _passed_on(), self._plan)
+        entrant.step()
+        entrant.task = other
+        self.entrants.append(entrant)
+
+    def seconds_left(self) -> float:
+        """Return the likely time that the favourite still needs."""
+        if self._waiting or self.finished:
+            return 0.0
+        return min((entrant.seconds_left() for entrant in self.entrants), default=0.0)
+
+    def advance(self, seconds: float, shown: bool = True, watched: bool = False) -> None:
+        """Work for about so long, and take at least one turn."""
+        began = perf_counter()
+        in_turn = self._ask.question in IN_TURN
+        if self._waiting and not self.finished:
+            self._call_up(shown, in_turn)
+        while not self.finished:
+            if not self.entrants:
+                raise self._limit or NoRoute()
+            left = began + seconds - perf_counter()
+            if len(self.entrants) == 1 or in_turn:
+                entrant = min(self.entrants, key=_rank_in_turn)
+                self._turn(entrant, left, shown, watched)
+            else:
+                entrant, turn, favourite = self._choose()
+                self._turn(entrant, min(turn, left), shown and favourite, True)
+            if perf_counter() >= began + seconds:
+                break
+        self.spent += perf_counter() - began
+
+    def _call_up(self, shown: bool, in_turn: bool) -> None:
+        for entrant in self._waiting:
+            self.entrants.append(entrant)
+            self._turn(entrant, None, shown)
+            while not (in_turn or self.finished) and entrant.spent < _TURN:
+                if entrant not in self.entrants or entrant.seconds_left() > _TURN / 2:
+                    break
+                self._turn(entrant, _TURN, shown)
+            if self.finished or entrant.alone:
+                break
+        self._waiting = None
+
+    def _choose(self) -> tuple[Entrant, float, bool]:
+        """Return the entrant that is furthest behind its share, and the length of its turn."""
+        times = [entrant.seconds_left() + 1e-6 for entrant in self.entrants]
+        least = min(times)
+        favourite = self.entrants[times.index(least)]
+        due = []
+        for entrant, time in zip(self.entrants, times):
+            share = min(_MOST_SHARE, max(_LEAST_SHARE, (least / time) ** 2))
+            if entrant is not favourite and time < _NEVER:
+                due.append(
+                    ((entrant.spent + entrant.set_up() + _TURN / 2) / share, len(due), entrant)
+                )
+        if not due:
+            return favourite, max(_TURN, favourite.spent), True
+        when, _, rival = min(due)
+        if when <= favourite.spent:
+            return rival, max(_TURN, rival.spent / 2), False
+        return favourite, max(_TURN, min(when - favourite.spent, favourite.spent)), True
+
+    def _turn(
+        self, entrant: Entrant, seconds: float | None, shown: bool, watched: bool = False
+    ) -> None:
+        try:
+            entrant.step() if seconds is None else entrant.advance(seconds, shown, watched)
+        except NoRoute:
+            return self._drop(entrant)
+        except LimitError as error:
+            logger.debug("%s drops out: %s", entrant.name, error)
+            self._limit = self._limit or error
+            self._drop(entrant)
+            if entrant.name == self._plan.forced and entrant.name not in (
+                e.name for e in self.entrants
+            ):
+                raise
+            return None
+        if entrant.alone and len(self.entrants) > 1:
+            for rival in [rival for rival in self.entrants if rival is not entrant]:
+                self._drop(rival)
+        if not entrant.finished:
+            return None
+        if entrant.answer is NotImplemented:
+            return self._drop(entrant)
+        if type(entrant.answer) is not Rivals:
+            return self._finish(entrant)
+        place = self.entrants.index(entrant)
+        rivals = [Entrant(entrant.name, work, self._plan) for work in entrant.answer]
+        self.entrants[place : place + 1] = rivals
+        for rival in rivals:
+            rival.spent = rival._guessed_at = entrant.spent / len(rivals)
+            if not self.finished:
+                self._turn(rival, None, shown)
+        return None
+
+    def _drop(self, entrant: Entrant) -> None:
+        self.entrants.remove(entrant)
+        entrant.close()
+
+    def _finish(self, winner: Entrant) -> None:
+        self.finished, self.result = True, winner.answer
+        self.winners = {winner.name: None, **winner.helpers}
+        if (file := self._plan.control.checkpoint) and self._name:
+            file.keep(self._name, [self.result.numerator, self.result.denominator])
+        else:  # Its finished jobs stay in the checkpoint, in place of the answer.
+            self.entrants.remove(winner)
+        self.close()
+
+    def close(self) -> None:
+        """Stop all work."""
+        while self.entrants:
+            self.entrants.pop().close()
+
+
+def _rank_in_turn(entrant: Entrant) -> tuple[bool, float]:
+    guess = entrant.guess
+    return entrant.set_up() > _NEVER, guess.amount * guess.each if guess else 0

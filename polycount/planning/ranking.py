@@ -1,0 +1,166 @@
+"""Positions in lexicographic order, and uniform draws, by counting slices."""
+
+from __future__ import annotations
+
+import math
+import random
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+from polycount.errors import EmptyError
+from polycount.exact import lattice
+from polycount.exact.numbers import Row, Vector, dot
+from polycount.geometry.bases import lexicographic, reduced
+from polycount.geometry.presolve import Body, presolve
+from polycount.geometry.shape import Shape
+from polycount.geometry.system import System
+from polycount.routes.method import NO_POINT, Ask, Method, check_position
+from polycount.runs.work import Guess, Work
+
+_OPERATIONS_PER_COUNT = 5e5
+_KEPT_SLICES, _KEPT_COUNTS = 1024, 512
+# Drawing from a box until a point lies inside is exact, and up to this many tries beats counting.
+_FAIR_TRIES = 1000
+
+
+class _Slice:
+    """The points with a given start, counted by the value of the next coordinate."""
+
+    def __init__(self, system: System, total: int) -> None:
+        self.system, self.total = system, total
+        self._counts: dict[int, int] = {}
+
+    @cached_property
+    def _body(self) -> Body:
+        own = lattice.identity(self.system.dimension + 1)[1:]
+        body = presolve(replace(self.system, images=own), lattice_only=True)
+        assert body is not None
+        return body
+
+    @cached_property
+    def _range(self) -> tuple[int, int]:
+        return self._body.integer_ranges(self._body.expressed(self._body.system.images[:1]))[0]
+
+    def up_to(self, value: int) -> Work[int]:
+        """Count the points whose next coordinate is at most ``value``."""
+        low, high = self._range
+        if not low <= value < high:
+            return 0 if value < low else self.total
+        count = self._counts.get(value)
+        if count is None:
+            below = self.system.cut([value, -1] + [0] * (self.system.dimension - 1))
+            count = yield Ask("count", Shape.of_system(below), later=self.system.dimension)
+            if len(self._counts) < _KEPT_COUNTS:
+                self._counts[value] = count
+        return count
+
+    def locate(self, rank: int) -> Work[tuple[int, int, int]]:
+        """Return the next coordinate of a point, and how many come before and up to that value."""
+        low, high = self._range
+        if self.system.dimension == 1:
+            return low + rank, rank, rank + 1
+        known = [(low - 1, 0), (high, self.total), *self._counts.copy().items()]
+        left = max(pair for pair in known if pair[1] <= rank)
+        right = min(pair for pair in known if pair[1] > rank)
+        closest, slow = [left, right], 0
+        # Counts vary smoothly, so secants close in fast; bisection bounds the worst case.
+        while (width := right[0] - left[0]) > 1:
+            (a, at_a), (b, at_b) = closest
+            if slow < 3 and at_a != at_b:
+                guess = a + (2 * (rank - at_a) + 1) * (b - a) // (2 * (at_b - at_a))
+                guess = min(max(guess, left[0] + 1), right[0] - 1)
+            else:
+                guess = left[0] + width // 2
+            probe = guess, (yield from self.up_to(guess))
+            left, right = (probe, right) if probe[1] <= rank else (left, probe)
+            slow = 0 if 2 * (right[0] - left[0]) <= width + 1 else slow + 1
+            closest = sorted([probe, *closest], key=lambda pair: abs(pair[1] - rank))[:2]
+        return right[0], left[1], right[1]
+
+    @cached_property
+    def box(self) -> tuple[System, list[tuple[int, int]]] | None:
+        """The slice in a reduced basis with its bounding box, if it fills enough of that."""
+        body = reduced(self._body)[0] if self._body.dimension else self._body
+        ranges = body.integer_ranges(body.coordinates())
+        size = math.prod(high - low + 1 for low, high in ranges)
+        return (body.system, ranges) if size <= _FAIR_TRIES * self.total else None
+
+
+class _Ranking:
+    """The ``total`` lattice points of a polytope. It remembers the counts that it made."""
+
+    def __init__(self, body: Body | None, total: int) -> None:
+        self._system, self.total = lexicographic(body).system if body else System(0, []), total
+        system = replace(self._system, images=())
+        self._slice = lru_cache(_KEPT_SLICES)(lambda start, n: _Slice(system.sliced(start), n))
+
+    def point(self, rank: int) -> Work[Vector]:
+        """Return the point at a position."""
+        start: Vector = ()
+        total = self.total
+        for _ in range(self._system.dimension):
+            value, before, through = yield from self._slice(start, total).locate(rank)
+            start, rank, total = (*start, value), rank - before, through - before
+        return self._system.point(start)
+
+    def rank(self, point: Row) -> Work[int]:
+        """Return the position of a lattice point of the polytope."""
+        origin, *directions = lattice.transpose(self._system.images, self._system.dimension + 1)
+        found = lattice.coordinates(directions, [x - o for x, o in zip(point, origin)])
+        assert found is not None
+        rank, total = 0, self.total
+        for level, value in enumerate(found[1]):
+            part = self._slice(tuple(found[1][:level]), total)
+            before = yield from part.up_to(value - 1)
+            rank, total = rank + before, (yield from part.up_to(value)) - before
+        return rank
+
+    def draw(self, generator: random.Random) -> Work[Vector]:
+        """Return a uniform point. It depends on the generator alone, not on what is remembered."""
+        start: Vector = ()
+        part = self._slice(start, self.total)
+        while part.box is None:
+            value, before, through = yield from part.locate(generator.randrange(part.total))
+            start = (*start, value)
+            part = self._slice(start, through - before)
+        system, ranges = part.box
+        while True:
+            point = [1, *(generator.randint(low, high) for low, high in ranges)]
+            if all(dot(row, point) >= 0 for row in system.rows):
+                return self._system.point((*start, *system.point(point[1:])))
+
+
+class Slices(Method):
+    """Lets every route that counts give positions and uniform draws."""
+
+    name, is_route = "slices", False
+
+    def _ranking(self, shape: Shape) -> Work[_Ranking]:
+        yield Guess(4 * shape.variables, "counts of slices", _OPERATIONS_PER_COUNT)
+        if _Ranking not in shape.notes:
+            total = yield Ask("count", shape, later=shape.variables)
+            body = (yield from shape.presolving(lattice_only=True)) if total else None
+            shape.notes[_Ranking] = _Ranking(body, total)
+        ranking: _Ranking = shape.notes[_Ranking]
+        return ranking
+
+    def position(self, shape: Shape, position: int) -> Work[Any]:
+        """Locate one coordinate after another."""
+        ranking = yield from self._ranking(shape)
+        check_position(position, ranking.total)
+        return (yield from ranking.point(position))
+
+    def rank(self, shape: Shape, point: Row) -> Work[Any]:
+        """Count what comes before, coordinate by coordinate."""
+        return (yield from (yield from self._ranking(shape)).rank(point))
+
+    def sample(self, shape: Shape, size: int, generator: random.Random) -> Work[Any]:
+        """Fix coordinates until the rest can be drawn from its box."""
+        ranking = yield from self._ranking(shape)
+        if not ranking.total:
+            raise EmptyError(NO_POINT)
+        points = []
+        for _ in range(size):
+            points.append((yield from ranking.draw(generator)))
+        return points

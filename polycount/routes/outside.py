@@ -1,0 +1,81 @@
+"""The base of routes that are written outside the package."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import Any
+
+from polycount.errors import InputError
+from polycount.exact.numbers import Vector, brief, integer
+from polycount.geometry.shape import Shape
+from polycount.routes.method import Method
+from polycount.runs.work import Guess, Stepwise, Work
+
+_OPERATIONS_PER_STEP = 1000
+
+
+class Route:
+    """
+    A way to count lattice points. List a subclass in a polyhedron's ``route_classes``.
+
+    It is given a bounded polytope of full dimension, as integer rows ``(b, a1, ...)`` that mean
+    ``b + a.x >= 0``. Sums, volumes, Ehrhart functions and optima then follow from its counts.
+
+    EXAMPLES::
+
+        >>> class Scan(pc.Route):
+        ...     name = "scan"
+        ...     def guess(self, rows):
+        ...         return 10**4 if len(rows[0]) == 3 else None
+        ...     def count(self, rows):
+        ...         xs = [int(x) for x, _ in pc.Polyhedron(ieqs=rows).vertices()]
+        ...         lines = ([[b + a * x, c] for b, a, c in rows] for x in range(xs[0], xs[-1] + 1))
+        ...         return sum(pc.Polyhedron(ieqs=line).count() for line in lines)
+        >>> class Polygon(pc.Polyhedron):
+        ...     route_classes = (Scan,)
+        >>> Polygon(vertices=[[0, 0], [4, 0], [0, 4]]).volume(route="scan") == 8
+        True
+    """
+
+    name: str
+
+    def guess(self, rows: tuple[Vector, ...]) -> float | None:
+        """
+        Return a quick, low guess at the cost, in steps of Python of about a microsecond.
+
+        ``None`` says that the route does not apply.
+        """
+        return 0
+
+    def count(self, rows: tuple[Vector, ...]) -> int | Generator[Any, None, int]:
+        """
+        Return the number of lattice points.
+
+        If this is a generator, it is paused at any ``yield`` while other routes have their turn.
+        """
+        raise NotImplementedError
+
+
+class Outside(Method):
+    """A ``Route`` as the planner sees it."""
+
+    def __init__(self, route_class: Any) -> None:
+        if not (isinstance(route_class, type) and issubclass(route_class, Route)):
+            raise InputError(f"route_classes holds {brief(route_class)}, not a subclass of Route")
+        self._class, self.name = route_class, getattr(route_class, "name", route_class.__name__)
+
+    def count(self, shape: Shape) -> Work[Any]:
+        """Hand the presolved rows to a new instance."""
+        body = yield from shape.polytope(lattice_only=True)
+        if body is None:
+            return NotImplemented
+        route, rows = self._class(), tuple(map(tuple, body.system.rows))
+        if (steps := route.guess(rows)) is None:
+            return NotImplemented
+        yield Guess(steps, "steps", _OPERATIONS_PER_STEP)
+        return integer((yield Stepwise(_steps(route, rows))), f"the count of route {self.name!r}")
+
+
+def _steps(route: Route, rows: tuple[Vector, ...]) -> Generator[Any, None, Any]:
+    result = route.count(rows)
+    return (yield from result) if isinstance(result, Generator) else result

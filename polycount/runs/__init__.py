@@ -1,0 +1,1 @@
+"""Tasks, threads, executors, checkpoints and progress. It knows no mathematics. Internal."""
