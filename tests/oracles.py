@@ -166,3 +166,85 @@ def roots_bd(rank, short):
     pairs = itertools.combinations(unit, 2)
     roots = [[a + s * b for a, b in zip(u, v)] for u, v in pairs for s in (1, -1)] + unit * short
     return [list(row) for row in zip(*roots)]
+
+
+def boxed_points(lows, highs, ieqs, eqns):
+    """The points of a box that meet the rows, sorted. A row is tried once all its variables are set."""
+    ending = [[] for _ in lows]
+    for row in [*ieqs, *eqns, *([-v for v in row] for row in eqns)]:
+        ending[max([0, *(k for k, a in enumerate(row[1:]) if a)])].append(row)
+    points = [()]
+    for low, high, rows in zip(lows, highs, ending):
+        longer = ((*x, v) for x in points for v in range(math.ceil(low), math.floor(high) + 1))
+        points = [x for x in longer if all(dot(row, (1, *x)) >= 0 for row in rows)]
+    return points
+
+
+def _structured(rng, kind):
+    """Bounds and rows of the kinds in which routes look for structure."""
+    if kind == "table":
+        r, c, top = rng.randint(2, 3), rng.randint(2, 3), rng.choice([1, 2, 9])
+        A = margins(r, c)
+        x = [rng.randint(0, min(top, 2)) for _ in range(r * c)]
+        y = [c] * r + [r] * c if rng.random() < 0.4 else [dot(row, x) for row in A]
+        eqns = [[-b, *row] for row, b in zip(A, y)]
+        return [0] * (r * c), [min(top, max(y))] * (r * c), [], eqns[rng.randrange(2) :]
+    n = rng.randint(2, 6)
+    lows = [rng.randint(-2, 1) for _ in range(n)]
+    highs = [low + rng.randint(0, 3) for low in lows]
+    if kind == "order":
+        lows, highs = [0] * n, [rng.randint(1, 2)] * n
+        pairs = [rng.sample(range(n), 2) for _ in range(n)]
+        return lows, highs, [[0, *((k == max(p)) - (k == min(p)) for k in range(n))] for p in pairs], []
+    rows, x = [], [rng.randint(low, high) for low, high in zip(lows, highs)]
+    for _ in range(1 if kind == "knapsack" else rng.randint(1, n + 1)):
+        used = range(n) if kind == "knapsack" else rng.sample(range(n), rng.randint(2, min(n, 3)))
+        size = 9 if kind == "knapsack" else rng.choice([1, 1, 2])
+        row = [rng.randint(-size, size) * (k in used) for k in range(n)]
+        rows.append([-dot(row, x), *row])
+    equations = rng.random() < 0.4
+    return lows, highs, [[row[0] + rng.randint(0, 3), *row[1:]] for row in rows[equations:]], rows[:equations]
+
+
+def random_family(seed):
+    """The keywords of a polytope of one of many kinds, and a function from t to its dilate's points."""
+    rng = random.Random(seed)
+    kind = ("matrix", "rows", "hull", "table", "sparse", "knapsack", "order", "product")[seed % 8]
+    if kind == "matrix":
+        A = random_matrix(rng, 2, 4)
+        y = random_side(rng, A, 2)
+        return {"A": A, "y": y}, lambda t: solutions(A, [t * b for b in y])
+    if kind == "hull":
+        d, q = rng.randint(1, 3), rng.choice([1, 1, 2])
+        count = rng.randint(1, d + 3)
+        corners = [[Fraction(rng.randint(-2 * q, q), q) for _ in range(d)] for _ in range(count)]
+        return {"vertices": corners}, lambda t: in_hull([[t * v for v in c] for c in corners])
+    change = None
+    if kind == "rows":
+        ieqs, eqns, n, radius = random_rows(rng)
+        lows, highs = [-radius] * n, [radius] * n
+    elif kind == "product":  # A triangle, an interval and perhaps a point, perhaps sheared.
+        n, lows, highs = 4, [0, 0, -1, 1], [3, 3, Fraction(rng.randint(1, 4), 2), 1]
+        ieqs, eqns = [[3, -1, -rng.randint(1, 2), 0, 0]], []
+        change = unimodular(rng, n, 2) if rng.random() < 0.6 else None
+    else:
+        lows, highs, ieqs, eqns = _structured(rng, kind)
+        n = len(lows)
+        order = rng.sample(range(n), n)
+        lows, highs = ([bounds[k] for k in order] for bounds in (lows, highs))
+        ieqs, eqns = ([[row[0], *(row[k + 1] for k in order)] for row in rows] for rows in (ieqs, eqns))
+    units = [[int(j == k) for j in range(n)] for k in range(n)]
+    box = [[-low, *unit] for low, unit in zip(lows, units)]
+    box += [[high, *(-v for v in unit)] for high, unit in zip(highs, units)]
+    keywords = {"ieqs": rng.sample(box + ieqs, len(box + ieqs)), "eqns": eqns}
+    back = units
+    if change:
+        back = [list(map(int, row)) for row in sympy.Matrix(change).inv().tolist()]
+        keywords["ieqs"] = [[row[0], *times([row[1:]], change)[0]] for row in keywords["ieqs"]]
+
+    def points_of(t):
+        rows = ([[t * row[0], *row[1:]] for row in part] for part in (ieqs, eqns))
+        found = boxed_points([t * v for v in lows], [t * v for v in highs], *rows)
+        return sorted(tuple(dot(row, x) for row in back) for x in found)
+
+    return keywords, points_of

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -9,12 +10,14 @@ from typing import Any
 from gmpy2 import invert, is_strong_bpsw_prp, mpz
 
 from polycount.errors import LimitError
+from polycount.exact.groups import divisors
 
 # The kernel's reduction needs primes less than 2^32 below 2^50.
 _TOP, _RANGE = 1 << 50, 1 << 32
 _BITS_EACH = 49.99
 _PAGE = 512
 _PAGES_PER_DRAW = 1 << 18
+_TOO_MANY_DIGITS = "the answer has too many digits for the supply of primes"
 
 
 @lru_cache(maxsize=8192)
@@ -24,15 +27,19 @@ def _page(number: int) -> tuple[int, ...]:
     return tuple(n for n in range(top - 1, top - _PAGE, -2) if is_strong_bpsw_prp(n))
 
 
+def _how_many(bound: int) -> int:
+    return int((bound.bit_length() + 1) / _BITS_EACH) + 2
+
+
 def primes_for(bound: int, draw: int = 0) -> list[int]:
     """Return enough primes to recover an integer up to ``bound`` in size, and a spare one."""
-    count = int((bound.bit_length() + 1) / _BITS_EACH) + 2
+    count = _how_many(bound)
     primes: list[int] = []
     for number in range(draw * _PAGES_PER_DRAW, _RANGE // _PAGE - 1):
         primes += _page(number)
         if len(primes) >= count:
             return primes[:count]
-    raise LimitError("the answer has too many digits for the supply of primes")
+    raise LimitError(_TOO_MANY_DIGITS)
 
 
 class Remainders:
@@ -71,3 +78,17 @@ class Remainders:
         if value > bound:
             raise AssertionError("the spare prime contradicts the result; please report this input")
         return int(value)
+
+
+def primes_with_roots(bound: int, order: int) -> tuple[list[int], list[int]]:
+    """Return primes as :func:`primes_for` does, each with a root of unity of exactly this order."""
+    primes, roots, step = list[int](), list[int](), math.lcm(2, order)
+    proper = divisors(order)[:-1]
+    for p in range((_TOP - 2) // step * step + 1, _TOP - _RANGE, -step):
+        if is_strong_bpsw_prp(p):
+            candidates = (pow(base, (p - 1) // order, p) for base in range(2, p))
+            primes.append(p)
+            roots.append(next(g for g in candidates if all(pow(g, e, p) != 1 for e in proper)))
+            if len(primes) == _how_many(bound):
+                return primes, roots
+    raise LimitError(_TOO_MANY_DIGITS)

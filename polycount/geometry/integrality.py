@@ -10,12 +10,12 @@ from polycount.geometry.system import Constraints
 _Entries = Sequence[tuple[int, int]]
 
 
-def _is_network(lines: Iterable[_Entries]) -> bool:
-    """Decide if each line has at most a 1 and a -1, after changing the signs of some positions."""
+def network_signs(lines: Iterable[_Entries]) -> dict[int, int] | None:
+    """Find signs for the positions so that each line of units has at most one 1 and one -1."""
     near: dict[int, list[tuple[int, int]]] = {}
     for line in lines:
         if len(line) > 2:
-            return False
+            return None
         if len(line) == 2:
             (i, a), (j, b) = line
             near.setdefault(i, []).append((j, -a * b))
@@ -30,8 +30,8 @@ def _is_network(lines: Iterable[_Entries]) -> bool:
                     signs[j] = sign * signs[i]
                     reached.append(j)
                 elif signs[j] != sign * signs[i]:
-                    return False
-    return True
+                    return None
+    return signs
 
 
 def _is_interval(rows: Sequence[_Entries]) -> bool:
@@ -59,4 +59,4 @@ def has_integer_vertices(constraints: Constraints) -> bool:
     for i, row in enumerate(rows):
         for k, a in row:
             columns[k].append((i, a))
-    return any(test(lines) for test in (_is_network, _is_interval) for lines in (rows, columns))
+    return any(network_signs(part) is not None or _is_interval(part) for part in (rows, columns))

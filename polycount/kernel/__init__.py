@@ -19,8 +19,11 @@ _not_yet_warned = threading.Lock()
 class _Missing:
     """Stands for a module that was not built. Its functions are named, but never called."""
 
-    def __getattr__(self, name: str) -> None:
-        return None
+    def __getattr__(self, name: str) -> Any:
+        return self
+
+    def __call__(self, *arguments: Any) -> Any:
+        raise RuntimeError("the kernel is not built")
 
 
 def _compiled(name: str) -> Any:
@@ -30,9 +33,8 @@ def _compiled(name: str) -> Any:
         return _Missing()
 
 
-geometry, cones, search, simplices = _modules = tuple(
-    map(_compiled, ("geometry", "cones", "search", "simplices"))
-)
+_modules = tuple(map(_compiled, "geometry cones search simplices dynamic branching characters".split()))
+geometry, cones, search, simplices, dynamic, branching, characters = _modules
 built = not any(isinstance(module, _Missing) for module in _modules)
 _OFF = b"", b"0"
 

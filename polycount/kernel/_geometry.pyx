@@ -13,6 +13,7 @@ cdef extern from "geometry/calls.hpp" namespace "polycount":
 
     object _integer_rows "polycount::integer_rows"(object) except +
     object _blocks "polycount::blocks"(object, int) except +
+    object _sparse "polycount::sparse"(object, object, int, bool, object) except +
     object _tidied "polycount::tidied"(object, int, bool) except +
 
     object _hermite "polycount::hermite"(object, int, bool) except +
@@ -101,3 +102,7 @@ def incremental_task(rows, width, wide):
 
 def extreme_task(rows, width, wide):
     return _extreme_task(rows, width, wide)
+
+
+def sparse(inequalities, equations, variables, nonnegative, ranges):
+    return _sparse(inequalities, equations, variables, nonnegative, ranges)

@@ -62,6 +62,7 @@ struct Field {
   void add_product(Products& sum, Vec a, Vec b) const { sum += Products(a) * b; }
   Vec reduce(Products a) const { return sub(Vec(a >> 64), Vec(Products(Vec(a) * inverse) * p >> 64)); }
   Vec mul(Vec a, Vec b) const { return reduce(Products(a) * b); }
+  Vec mul_add(Vec a, Vec b, Vec c) const { return add(mul(a, b), c); }
 };
 
 #include IN_LANES
@@ -140,6 +141,11 @@ struct Field {
     const Vec high = rounded_product(a, b);
     return raw_sub(fold(high), minus_product(high, a, b));
   }
+  // high - a b is c less a rounding error, so it is small and exact.
+  Vec mul_add(const Vec& a, const Vec& b, const Vec& c) const {
+    const Vec high = product_plus(a, b, c);
+    return raw_add(fold(high), raw_sub(c, minus_product(high, a, b)));
+  }
   void add_product(Products& products, const Vec& a, const Vec& b) const {
     products.sum = raw_add(products.sum, mul(a, b));
     if (++products.terms % 8 == 0) products.sum = fold(products.sum);
@@ -207,6 +213,7 @@ struct Field {
     add_product(product, a, b);
     return sub(product.high, excess(product.low));
   }
+  Vec mul_add(const Vec& a, const Vec& b, const Vec& c) const { return add(mul(a, b), c); }
 };
 
 #include IN_LANES

@@ -16,6 +16,7 @@ class Object {
   ~Object() { Py_XDECREF(object_); }
   PyObject* get() const { return object_; }
   PyObject* release() { return std::exchange(object_, nullptr); }
+  void swap(Object& other) { std::swap(object_, other.object_); }
 
  private:
   PyObject* object_;
@@ -126,6 +127,12 @@ Object lists(const Matrix<Int>& matrix) {
 template <class... Values>
 Object pack(Values&&... values) {
   return Object(PyTuple_Pack(sizeof...(values), from(std::forward<Values>(values)).get()...));
+}
+
+// Points as tuples, or as the bytes of an array of 64-bit integers.
+inline Object points_of(const Matrix<Word>& points, bool as_bytes) {
+  if (!as_bytes) return tuples(points);
+  return Object(PyBytes_FromStringAndSize(reinterpret_cast<const char*>(points.entries.data()), Py_ssize_t(points.entries.size() * sizeof(Word))));
 }
 
 // Anything that Python holds between calls.

@@ -11,7 +11,7 @@ from polycount.errors import InputError
 from polycount.exact.numbers import brief
 from polycount.geometry.presolve import Body
 from polycount.geometry.shape import Shape
-from polycount.geometry.sparse import is_boxed
+from polycount.geometry.sparse import propagated
 from polycount.planning import explain, presolve, table
 from polycount.planning.questions import CALLS, INFINITELY_MANY, OF_REAL_POINTS, QUESTIONS
 from polycount.planning.race import Entrant, NoRoute, Plan, Race, logger
@@ -128,7 +128,7 @@ def batches(
 ) -> Iterator[Any]:
     """Yield the lattice points in order, some at a time."""
     # Infinitely many points are refused at the call, and not only at the first point.
-    if not (shape.corners or is_boxed(shape.constraints)):
+    if not (shape.corners or propagated(shape)):
         body = shape.body(lattice_only=True)
         if body and not body.bounded and has_point(body):
             raise body.unbounded_error(INFINITELY_MANY)

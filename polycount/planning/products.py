@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from polycount.errors import UnboundedError
-from polycount.exact.numbers import Rational, Rows, Vector
+from polycount.exact.numbers import Rational, Row, Rows, Vector
 from polycount.formulas import ehrhart, weights
 from polycount.formulas.products import multiplied
 from polycount.formulas.weights import Polynomial
 from polycount.geometry import products
 from polycount.geometry.shape import Shape
+from polycount.geometry.sparse import propagated
 from polycount.planning.presolve import when_presolved
 from polycount.planning.questions import ENDLESS, INFINITELY_MANY
 from polycount.routes.method import ALONE, Ask, Method, Volume
@@ -162,6 +163,19 @@ class Blocks(_Products):
             key = part.variables, tuple(part.inequalities), tuple(part.equations)
             parts.append((shapes.setdefault(key, Shape(len(group), part)), group))
         return _Split(parts)
+
+    def optimum(self, shape: Shape, form: Row) -> Work[Any]:
+        """Put together the first best point of each block, if all are known to be bounded."""
+        if shape.known_constraints is None or not propagated(shape):
+            return NotImplemented
+        if (split := (yield from self._split(shape, True))) is None:
+            return NotImplemented
+        point: dict[int, int] = {}
+        for part, variables in split.parts:
+            if (own := (yield Ask("optimum", part, ([form[k] for k in variables],)))) is None:
+                return None
+            point.update(zip(variables, own))
+        return tuple(point[k] for k in range(shape.variables))
 
 
 class Factors(_Products):

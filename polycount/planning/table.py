@@ -6,6 +6,8 @@ from polycount.planning.optimum import Bisection, Unbounded
 from polycount.planning.presolve import Presolve
 from polycount.planning.products import Blocks, Factors
 from polycount.planning.ranking import Slices
+from polycount.routes.branching import Branching
+from polycount.routes.characters import Characters
 from polycount.routes.cones import Cones, Rays
 from polycount.routes.dynamic import Dynamic
 from polycount.routes.method import Method
@@ -16,7 +18,9 @@ METHODS: tuple[Method, ...] = (
     SmallSearch(),
     Blocks(),
     Simplices(),
+    Branching(),
     Dynamic(),
+    Characters(),
     Presolve(),
     Unbounded(),
     Factors(),

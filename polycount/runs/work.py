@@ -81,6 +81,12 @@ class Solo:
         raise NotImplementedError
 
 
+class Room(NamedTuple):
+    """What the generator of a ``Stepwise`` yields when it is about to hold so many bytes."""
+
+    size: int
+
+
 class Stepwise(Solo):
     """A generator as a ``Solo``: it yields whenever it may be paused, and returns its result."""
 
@@ -91,7 +97,10 @@ class Stepwise(Solo):
         deadline = time.perf_counter() + seconds
         try:
             while True:
-                next(self._generator)
+                if isinstance(room := next(self._generator), Room):
+                    if room.size > memory:
+                        raise MemoryError
+                    self.held = room.size
                 self.steps += 1
                 if time.perf_counter() >= deadline:
                     return

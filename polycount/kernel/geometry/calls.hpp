@@ -5,6 +5,7 @@
 #include "double_description.hpp"
 #include "incremental.hpp"
 #include "rows.hpp"
+#include "sparse.hpp"
 
 namespace polycount {
 

@@ -6,12 +6,6 @@
 
 namespace polycount {
 
-// Points as tuples, or as the bytes of an array of 64-bit integers.
-inline Object points_of(const Matrix<Word>& points, bool as_bytes) {
-  if (!as_bytes) return tuples(points);
-  return Object(PyBytes_FromStringAndSize(reinterpret_cast<const char*>(points.entries.data()), Py_ssize_t(points.entries.size() * sizeof(Word))));
-}
-
 inline PyObject* small_search(PyObject* inequalities, PyObject* equations, int variables, bool nonnegative, bool listing, Word budget) {
   Matrix<Word> rows = to_matrix<Word>(inequalities, variables + 1);
   for (int k = 1; nonnegative && k <= variables; ++k) rows.append()[k] = 1;

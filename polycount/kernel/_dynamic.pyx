@@ -1,0 +1,63 @@
+# distutils: language = c++
+# cython: language_level = 3
+"""The layers of dynamic programming."""
+
+from libc.stdint cimport int64_t
+from libcpp cimport bool
+
+cdef extern from "dynamic/calls.hpp" namespace "polycount":
+    object _order_for "polycount::order_for"(object, object, int) except +
+    object _estimate "polycount::estimate"(object, object, object, object) except +
+    object _sweep_task "polycount::sweep_task"(object, object, object, object, object, int) except +
+    object _paths_task "polycount::paths_task"(object, object, object, object) except +
+    object _points_at "polycount::points_at"(object, object, int64_t, bool) except +
+    object _rank_of "polycount::rank_of"(object, object) except +
+    object _box_task "polycount::box_task"(object, object, int) except +
+    object _halves_task "polycount::halves_task"(object, object, object) except +
+    object _tree_order "polycount::tree_order"(object, object, double) except +
+    object _tree_task "polycount::tree_task"(object, object, object) except +
+    object _ideals_task "polycount::ideals_task"(object) except +
+
+
+def order_for(sizes, rows, style):
+    return _order_for(sizes, rows, style)
+
+
+def estimate(sizes, rows, order, marked):
+    return _estimate(sizes, rows, order, marked)
+
+
+def sweep_task(sizes, rows, order, marked, weighings, bits):
+    return _sweep_task(sizes, rows, order, marked, weighings, bits)
+
+
+def paths_task(sizes, rows, order, shifts):
+    return _paths_task(sizes, rows, order, shifts)
+
+
+def points_at(paths, ranks, run, as_bytes):
+    return _points_at(paths, ranks, run, as_bytes)
+
+
+def rank_of(paths, point):
+    return _rank_of(paths, point)
+
+
+def box_task(sizes, rows, lanes):
+    return _box_task(sizes, rows, lanes)
+
+
+def halves_task(sizes, rows, sides):
+    return _halves_task(sizes, rows, sides)
+
+
+def tree_order(sizes, rows, most):
+    return _tree_order(sizes, rows, most)
+
+
+def tree_task(sizes, rows, order):
+    return _tree_task(sizes, rows, order)
+
+
+def ideals_task(below):
+    return _ideals_task(below)

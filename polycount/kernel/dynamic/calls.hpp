@@ -1,0 +1,65 @@
+// What _dynamic.pyx offers to Python.
+#pragma once
+#include "dense.hpp"
+#include "paths.hpp"
+#include "tree.hpp"
+
+namespace polycount {
+
+inline std::vector<char> as_marks(PyObject* marked, int variables) {
+  std::vector<char> marks(variables);
+  for (int k : to_vector<int>(marked)) marks.at(k) = 1;
+  return marks;
+}
+
+inline PyObject* order_for(PyObject* sizes, PyObject* rows, int style) { return from(greedy_order(SparseRows(sizes, rows), style)).release(); }
+
+// The operations of a sweep, and its largest layer; both are bounds more than guesses.
+inline PyObject* estimate(PyObject* sizes, PyObject* rows, PyObject* order, PyObject* marked) {
+  const SparseRows problem(sizes, rows);
+  const std::vector<char> marks = as_marks(marked, problem.variables());
+  const Frontier frontier(problem, to_vector<int>(order), marks, false);
+  return pack(frontier.cost, *std::max_element(frontier.sizes.begin(), frontier.sizes.end())).release();
+}
+
+inline Transitions transitions(PyObject* sizes, PyObject* rows, PyObject* order, PyObject* marked) {
+  return {SparseRows(sizes, rows), to_vector<int>(order), as_marks(marked, Sequence(sizes).size())};
+}
+
+// A weighing is (cells, flows, shift, gain), in which one of flows and gain is None.
+inline PyObject* sweep_task(PyObject* sizes, PyObject* rows, PyObject* order, PyObject* marked, PyObject* given, int bits) {
+  std::vector<Weighing> weighings;
+  for (PyObject* object : Sequence(given)) {
+    const Sequence parts(object);
+    Weighing& weighing = weighings.emplace_back();
+    weighing.cells = int(to_integer<Word>(parts[0])), weighing.shift = to_integer<Word>(parts[2]);
+    const Matrix<Word> flows = parts[1] == Py_None ? Matrix<Word>() : to_matrix<Word>(parts[1], 4);
+    for (int i = 0; i < flows.height; ++i) weighing.flows.push_back({int(flows[i][0]), int(flows[i][1]), int(flows[i][2]), flows[i][3]});
+    if (parts[3] != Py_None) weighing.gain.resize(limbs_for(bits)), to_limbs(parts[3], weighing.gain.data(), limbs_for(bits));
+  }
+  return wrapped(new Sweep(transitions(sizes, rows, order, marked), std::move(weighings), bits, false));
+}
+
+inline PyObject* paths_task(PyObject* sizes, PyObject* rows, PyObject* order, PyObject* shifts) {
+  return wrapped(new Paths(transitions(sizes, rows, order, Object(PyTuple_New(0)).get()), to_vector<Word>(shifts)));
+}
+inline PyObject* points_at(PyObject* paths, PyObject* ranks, Word run, bool as_bytes) { return points_of(unwrapped<Paths>(paths).points(ranks, run), as_bytes).release(); }
+inline PyObject* rank_of(PyObject* paths, PyObject* point) { return unwrapped<Paths>(paths).rank_of(to_vector<Word>(point)).release(); }
+
+inline PyObject* box_task(PyObject* sizes, PyObject* rows, int lanes) { return wrapped(new DenseBox(SparseRows(sizes, rows), lanes)); }
+inline PyObject* halves_task(PyObject* sizes, PyObject* rows, PyObject* sides) { return wrapped(new Halves(SparseRows(sizes, rows), to_vector<int>(sides))); }
+
+inline PyObject* tree_order(PyObject* sizes, PyObject* rows, double most) {
+  const auto [cost, order] = elimination_order(SparseRows(sizes, rows), most);
+  return (order.empty() ? none() : pack(cost, order)).release();
+}
+inline PyObject* tree_task(PyObject* sizes, PyObject* rows, PyObject* order) { return wrapped(new Elimination(SparseRows(sizes, rows), to_vector<int>(order))); }
+
+inline PyObject* ideals_task(PyObject* sets) {
+  const Sequence given(sets);
+  Matrix<Limb> below(given.size(), limbs_for(given.size()));
+  for (int k = 0; k < below.height; ++k) to_limbs(given[k], below[k], below.width);
+  return wrapped(new Ideals(std::move(below)));
+}
+
+}  // namespace polycount

@@ -1,0 +1,65 @@
+"""The route ``characters``: tables with repeated margins, in no memory, by an average over roots of unity."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from polycount.geometry import networks
+from polycount.geometry.shape import Shape
+from polycount.geometry.sparse import NOTHING, Sparse, propagated
+from polycount.routes.characters.job import Margins, OrbitJob
+from polycount.routes.method import Method
+from polycount.runs.work import Guess, Wait, Work
+
+# The table of the roots' powers has this many entries at most, and their primes stay easy to find.
+_LARGEST_ORDER = 10_000
+
+
+def _margins(problem: Sparse) -> tuple[list[int], list[int]] | None:
+    """Recognise the row and column sums of a whole table, in any order."""
+    if any(low != high for _, _, low, high in problem.rows):
+        return None
+    lines = networks.completed(problem.rows) or networks.completed(networks.sparsified(problem) or ())
+    if not lines or any(len(set(slopes)) > 1 for _, slopes, _, _ in lines):
+        return None
+    sides = [[line for line in lines if line[1][0] == sign] for sign in (1, -1)]
+    rows, columns = ({k: i for i, line in enumerate(side) for k in line[0]} for side in sides)
+    sums = [[line[2] * line[1][0] for line in side] for side in sides]
+    free = [k for k, size in enumerate(problem.sizes) if size]
+    cells = {(rows[k], columns[k]) for k in free if k in rows}
+    if not len(free) == len(cells) == len(sums[0]) * len(sums[1]) or sum(sums[0]) != sum(sums[1]):
+        return None
+    # A bound that the margins do not imply would make it another problem.
+    unbounded = all(problem.loose[k] >= min(sums[0][rows[k]], sums[1][columns[k]]) for k in free)
+    return (sums[0], sums[1]) if unbounded else None
+
+
+def _cost(margins: Margins) -> Guess:
+    each = (margins.degrees[-1] + 8 * len(margins.degrees)) * (1.5 + margins.bound().bit_length() / 130)
+    return Guess(terms := margins.terms(), "orbits of roots of unity", each + 2e5 / min(terms, 1 << 99))
+
+
+class Characters(Method):
+    """Finds the symmetry in the rows, and sums one term for each orbit."""
+
+    name = "characters"
+
+    def count(self, shape: Shape) -> Work[Any]:
+        """Put the roots on the side of the table that has fewer orbits."""
+        rows = shape.known_constraints
+        if rows is None or len(rows.equations) < 3 or (problem := propagated(shape)) is None:
+            return NotImplemented
+        yield Wait(3e3 * shape.variables)
+        if problem is NOTHING:
+            return 0
+        if (found := _margins(problem)) is None:
+            return NotImplemented
+        sides = [pair for pair in (found, found[::-1]) if max(*pair[0], *pair[1]) < _LARGEST_ORDER]
+        if not sides:
+            return NotImplemented
+        costs = [(_cost(margins), margins) for margins in (Margins.of(*pair) for pair in sides)]
+        guess, margins = min(costs, key=lambda pair: math.log(pair[0].amount) + math.log(pair[0].each))
+        yield guess
+        job = OrbitJob(margins)
+        return job.count((yield job))

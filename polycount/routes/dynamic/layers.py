@@ -1,0 +1,168 @@
+"""Layers that beat hash tables where they apply: a box of states, two sorted halves, or ideals."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+import math
+import operator
+from collections import Counter
+from collections.abc import Generator, Sequence
+from functools import partial
+from typing import Any
+
+from polycount import kernel
+from polycount.exact.numbers import Row
+from polycount.geometry.sparse import Sparse, SparseRow
+from polycount.geometry.system import Constraints
+from polycount.routes.dynamic.sweep import WHAT
+from polycount.runs.compiled import Compiled
+from polycount.runs.work import Guess, Room, Work
+
+_MOST_ROWS_OF_A_BOX = 6
+_BYTES_IN_PYTHON = 40
+
+
+def _positive(sizes: Row, row: SparseRow) -> SparseRow:
+    """Count the variables with negative slopes from their other end."""
+    columns, slopes, low, high = row
+    shift = -sum(a * sizes[k] for k, a in zip(columns, slopes) if a < 0)
+    most = sum(abs(a) * sizes[k] for k, a in zip(columns, slopes))
+    return columns, tuple(map(abs, slopes)), max(0, low + shift), min(most, high + shift)
+
+
+def _nearer_end(sizes: Row, row: SparseRow) -> SparseRow:
+    """Count all variables from their other end, if that makes the largest sum smaller."""
+    columns, slopes, low, high = row
+    most = sum(a * sizes[k] for k, a in zip(columns, slopes))
+    return (columns, slopes, most - high, most - low) if most - low < high else row
+
+
+def _unconstrained(sizes: Row, rows: Sequence[SparseRow]) -> tuple[list[int], int]:
+    """Return the sizes with those of variables in no row at 0, and how many values those have."""
+    used = {k for row in rows for k in row[0]}
+    others = math.prod(size + 1 for k, size in enumerate(sizes) if k not in used)
+    return [size * (k in used) for k, size in enumerate(sizes)], others
+
+
+def box(problem: Sparse) -> tuple[Guess, Work[int]] | None:
+    """Offer to keep every sum of a few rows with positive slopes in an array."""
+    sizes, rows = problem.sizes, problem.rows
+    if len(rows) == 1:
+        rows = [_nearer_end(sizes, _positive(sizes, rows[0]))]
+    elif not 0 < len(rows) <= _MOST_ROWS_OF_A_BOX or any(min(row[1]) < 0 for row in rows):
+        return None
+    rows = sorted((_positive(sizes, row) for row in rows), key=operator.itemgetter(3))
+    if any(low > high for _, _, low, high in rows):
+        return None
+    states, bits = math.prod(row[3] + 1 for row in rows), sum(map(int.bit_length, sizes))
+    each = len(sizes) * (0.3 + bits / 500) * (1 + 20 / (rows[-1][3] + 1))
+    return Guess(states, "states in an array", each), _count_in_box(*_unconstrained(sizes, rows), rows)
+
+
+def _count_in_box(sizes: Row, others: int, rows: Sequence[SparseRow]) -> Work[int]:
+    task = partial(kernel.dynamic.box_task, sizes, rows, kernel.lanes() if kernel.built else 0)
+    planes = yield Compiled(WHAT, "variables", [task], lambda: _box(sizes, rows))
+    return others * sum(plane << 32 * place for place, plane in enumerate(planes))
+
+
+def _box(sizes: Row, rows: Sequence[SparseRow]) -> Generator[Any, None, list[int]]:
+    extents = [row[3] + 1 for row in rows]
+    yield Room(math.prod(extents) * _BYTES_IN_PYTHON)
+    strides = [math.prod(extents[r + 1 :]) for r in range(len(rows))]
+    ways, slopes = [1] + [0] * (math.prod(extents) - 1), [dict(zip(*row[:2])) for row in rows]
+
+    def places(corner: Row) -> list[int]:
+        ranges = (range(c * s, e * s, s) for c, e, s in zip(corner, extents, strides))
+        return list(map(sum, itertools.product(*ranges)))
+
+    for k, size in enumerate(sizes):
+        column = [row.get(k, 0) for row in slopes]
+        offset = sum(map(operator.mul, column, strides))
+        for i in reversed(places([a * (size + 1) for a in column])) if size else ():
+            ways[i] -= ways[i - offset * (size + 1)]
+        for i in places(column) if size else ():
+            ways[i] += ways[i - offset]
+        yield None
+    return [sum(ways[i] for i in places([row[2] for row in rows]))]
+
+
+def _as_one_row(sizes: Row, rows: Sequence[SparseRow]) -> SparseRow:
+    """Add up equations and at most one other row, as the digits of one number."""
+    slopes: Counter[int] = Counter()
+    low, high, place = 0, 0, 1
+    for columns, own, least, most in sorted(rows, key=lambda row: row[2] == row[3]):
+        slopes.update({k: a * place for k, a in zip(columns, own)})
+        low, high = low + least * place, high + most * place
+        reach = sum(abs(a) * sizes[k] for k, a in zip(columns, own))
+        place *= reach + abs(least) + abs(most) + 1
+    columns = tuple(k for k in sorted(slopes) if slopes[k])
+    return _positive(sizes, (columns, tuple(slopes[k] for k in columns), low, high))
+
+
+def halves(problem: Sparse) -> tuple[Guess, Work[int]] | None:
+    """Offer to meet in the middle, which suits few values with large weights."""
+    sizes, rows = problem.sizes, problem.rows
+    if not 0 < len(rows) <= _MOST_ROWS_OF_A_BOX or sum(row[2] != row[3] for row in rows) > 1:
+        return None
+    if math.prod(size + 1 for size in sizes) >> 64:
+        return None
+    row = _as_one_row(sizes, rows)
+    lengths, sides = [1, 1], [0] * len(row[0])
+    for j in sorted(range(len(sides)), key=lambda j: -sizes[row[0][j]]):
+        sides[j] = side = int(lengths[1] < lengths[0])
+        lengths[side] *= sizes[row[0][j]] + 1
+    guess = Guess(sum(lengths), "sums of halves", 6 + min(max(sizes), 1 << 32))
+    return guess, _count_in_halves(sizes, row, sides)
+
+
+def _count_in_halves(sizes: Row, row: SparseRow, sides: Row) -> Work[int]:
+    if row[2] > row[3]:
+        return 0
+    task = partial(kernel.dynamic.halves_task, sizes, [row], sides)
+    found = yield Compiled(WHAT, "sums", [task], lambda: _halves(sizes, row, sides))
+    return _unconstrained(sizes, [row])[1] * int(found)
+
+
+def _halves(sizes: Row, row: SparseRow, sides: Row) -> Generator[Any, None, int]:
+    sums, (columns, slopes, low, high) = [[0], [0]], row
+    for k, a, side in zip(columns, slopes, sides):
+        yield Room(_BYTES_IN_PYTHON * (sum(map(len, sums)) + len(sums[side]) * (sizes[k] + 1)))
+        sums[side] = sorted(v + a * x for x in range(sizes[k] + 1) for v in sums[side])
+    return sum(bisect.bisect(sums[1], high - v) - bisect.bisect(sums[1], low - 1 - v) for v in sums[0])
+
+
+def order_of(constraints: Constraints) -> tuple[list[int], int] | None:
+    """Recognise an order polytope: return the set below each element, and the length of the range."""
+    n, ends = constraints.variables, [{0} if constraints.nonnegative else set(), set[int]()]
+    below, above, bounded = [0] * n, [0] * n, [[constraints.nonnegative] * n, [False] * n]
+    for constant, *slopes in () if constraints.equations else constraints.inequalities:
+        ups, downs = slopes.count(1), slopes.count(-1)
+        if max(ups, downs) != 1 or slopes.count(0) + ups + downs < n or (ups == downs and constant):
+            return None
+        if ups == downs:
+            below[slopes.index(1)] |= 1 << slopes.index(-1)
+            above[slopes.index(-1)] |= 1
+        else:
+            ends[downs].add(constant)
+            bounded[downs][slopes.index(ups - downs)] = True
+    if list(map(len, ends)) != [1, 1] or (length := ends[0].pop() + ends[1].pop()) <= 0:
+        return None
+    closed = all(map(operator.or_, below, bounded[0])) and all(map(operator.or_, above, bounded[1]))
+    return (below, length) if closed else None
+
+
+def linear_extensions(below: Row) -> Compiled:
+    """Return the work of counting the paths through the ideals; a cycle leaves none."""
+    return Compiled(WHAT, "ideals", [partial(kernel.dynamic.ideals_task, below)], lambda: _ideals(below))
+
+
+def _ideals(below: Row) -> Generator[Any, None, int]:
+    layer = Counter({0: 1})
+    for _ in below:
+        new: Counter[int] = Counter()
+        for ideal, ways in layer.items():
+            new.update({ideal | 1 << k: ways for k, under in enumerate(below) if not (ideal >> k & 1 or under & ~ideal)})
+            yield Room(4 * _BYTES_IN_PYTHON * (len(layer) + len(new)))
+        layer = new
+    return sum(layer.values())

@@ -1,0 +1,92 @@
+"""The order of the variables: a few greedy tries, judged by the states that are left after merging."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from polycount.exact.numbers import Row
+from polycount.geometry.sparse import Sparse, SparseRow
+from polycount.kernel import dynamic, tried
+from polycount.routes.dynamic.frontier import Frontier, log_units
+
+# One try costs about so many operations for each entry of the rows.
+_OPERATIONS_PER_ENTRY = 500
+
+
+class Plan(NamedTuple):
+    """A sweep. ``cost`` bounds its operations, and ``states`` its largest layer."""
+
+    cost: float
+    states: float
+    sizes: Row
+    rows: Sequence[SparseRow]
+    order: Row
+    marked: Row
+
+
+def greedy_order(sizes: Row, rows: Sequence[SparseRow], style: int) -> Row:
+    """
+    Take each time the variable that opens few rows, and brings others near their end.
+
+    Styles 0 and 1 weigh a row by its range, and break ties along or against a flow. Styles 2 and 3
+    open wide or narrow rows first. The others start somewhere else each.
+    """
+    if (found := tried(dynamic.order_for, sizes, rows, style)) is not NotImplemented:
+        return list(found)
+    n, weights, left = len(sizes), [], [len(row[0]) for row in rows]
+    rows_of: list[list[int]] = [[] for _ in sizes]
+    scores, recent = [0] * n, [0] * n
+    for r, (columns, slopes, low, high) in enumerate(rows):
+        reach = [a * sizes[k] for k, a in zip(columns, slopes)]
+        least, most = sum(v for v in reach if v < 0), sum(v for v in reach if v > 0)
+        size = log_units(max(1, min(high - least, most - low) + 1))
+        lean, sign = sum(1 if a > 0 else -1 for a in slopes), 1 if style % 2 else -1
+        tilt = max(-256, min(256, sign * lean))
+        weights.append(1024 + 64 * size + tilt if style < 2 else 4096 + (sign * size if style < 4 else tilt))
+        for k in columns:
+            rows_of[k].append(r)
+            scores[k] += weights[r]
+
+    def score(r: int) -> int:
+        if left[r] == len(rows[r][0]):
+            return weights[r]
+        return -weights[r] if left[r] == 1 else -(weights[r] // (4 * left[r]))
+
+    order, waiting = list[int](), list(range(n))
+    while waiting:
+        best = min(waiting, key=lambda k: (scores[k], recent[k]))
+        order.append(best if order or style < 4 else style * 7919 % n)
+        waiting.remove(order[-1])
+        for r in rows_of[order[-1]]:
+            old = score(r)
+            left[r] -= 1
+            change = score(r) - old if left[r] else 0
+            for k in rows[r][0]:
+                scores[k], recent[k] = scores[k] + change, recent[k] or len(order) - n - 1
+    return order
+
+
+def plan_for(sizes: Row, rows: Sequence[SparseRow], order: Row, marked: Row = ()) -> Plan:
+    """Estimate the sweep in one order."""
+    if (found := tried(dynamic.estimate, sizes, rows, order, marked)) is NotImplemented:
+        frontier = Frontier(sizes, rows, order, marked)
+        found = frontier.cost, frontier.largest
+    return Plan(found[0], found[1], sizes, rows, order, marked)
+
+
+def try_cost(problem: Sparse) -> int:
+    """Return the operations of one try, roughly."""
+    return _OPERATIONS_PER_ENTRY * (sum(len(row[0]) for row in problem.rows) + len(problem.sizes))
+
+
+def plans(problem: Sparse, marked: Row = (), styles: int = 12) -> Iterator[Plan]:
+    """Yield plans, the likeliest first. Tight bounds prune more, and loose ones keep the symmetry."""
+    choices = [problem.loose, problem.sizes] if problem.loose != problem.sizes else [problem.sizes]
+    seen = []
+    for style in (2, 0, None, 1, 3, *range(4, styles)):
+        order = range(len(problem.sizes)) if style is None else greedy_order(problem.sizes, problem.rows, style)
+        for candidate in (list(order), list(order)[::-1]):
+            if candidate not in seen:
+                seen.append(candidate)
+                yield from (plan_for(sizes, problem.rows, candidate, marked) for sizes in choices)

@@ -1,0 +1,103 @@
+"""Every question, by every route of the table that applies, against brute force."""
+
+import math
+import random
+from fractions import Fraction
+
+import pytest
+from oracles import dot, random_family
+
+import polycount as pc
+from polycount.planning import planner, table
+from polycount.routes.method import Ask
+
+ROUTES = planner.route_names()
+
+
+def by_each_route(call):
+    """The answer of each route that applies; the others must say so."""
+    answers = {}
+    for route in ROUTES:
+        try:
+            answers[route] = call(route)
+        except pc.InputError as error:
+            assert "does not apply here; these do: " in str(error)
+    assert "auto" in answers and len(answers) > 1
+    return answers
+
+
+def check(call, expected):
+    answers = by_each_route(call)
+    assert answers == dict.fromkeys(answers, expected)
+    return set(answers)
+
+
+def weighed(weight, points):
+    return sum(c * math.prod(map(pow, x, e)) for x in points for e, c in weight.items())
+
+
+def ask_everything(seed):
+    """Returns the routes that answered each question."""
+    keywords, points_of = random_family(seed)
+    rng, points, served = random.Random(seed), points_of(1), {}
+
+    def P():  # A new one each time, so that no route finds another's work.
+        return pc.Polyhedron(**keywords)
+
+    n = P().ambient_dim()
+    weight = {}
+    for _ in range(2):
+        chosen = [rng.randrange(n) for _ in range(rng.randint(0, 2))]
+        weight[tuple(map(chosen.count, range(n)))] = Fraction(rng.randint(1, 5), rng.choice([-3, 1]))
+    served["count"] = check(lambda route: P().count(route=route), len(points))
+    served["sum"] = check(lambda route: P().sum(weight, route=route), weighed(weight, points))
+    served["points"] = check(lambda route: list(P().integral_points(route=route)), points)
+    if points:
+        c, i = [rng.randint(-2, 2) for _ in range(n)], rng.randrange(len(points))
+        best = max(points, key=lambda x: dot(c, x))  # The first of equals.
+        served["optimum"] = check(lambda route: P().maximize(c, route=route), (dot(c, best), best))
+        check(lambda route: P().get_integral_point(i, route=route), points[i])
+        check(lambda route: P().index_of(points[i], route=route), i)
+        check(lambda route: set(P().sample(3, seed, route=route)) <= set(points), True)
+    z = [Fraction(k + 2, 2 * k + 5) for k in range(n)]
+    assert P().generating_function()(z) == sum(math.prod(map(pow, z, x)) for x in points)
+
+    shape = P()._shape()
+    corners = {tuple(map(tuple, sorted(shape.hull.points)))}
+    for route in ("cones", "simplices")[bool(shape.given) or shape.dimension() < 1 :]:
+        hull = planner.answer(Ask("vertices", P()._shape()), route=route)
+        corners.add(tuple(map(tuple, sorted(hull.points))))
+    assert len(corners) == 1
+
+    d, period = P().dim(), math.lcm(*(row[0] for row in shape.hull.points))
+    if not 0 <= d <= 4 or period * (d + 1) > 16:
+        return served
+    dilates = [points, points_of(2)]
+    q = P().ehrhart_quasipolynomial()
+    assert [q(1), q(2)] == list(map(len, dilates))
+    served["ehrhart"] = check(lambda route: P().ehrhart_quasipolynomial(route=route), q)
+    check(lambda route: P().h_star_vector(route=route), P().h_star_vector())
+    # The volume is the highest difference of the counts of lattice dilates.
+    difference = sum((-1) ** (d - k) * math.comb(d, k) * q(k * period) for k in range(d + 1))
+    served["volume"] = check(
+        lambda route: P().volume("induced_lattice", route=route), Fraction(difference, period**d)
+    )
+    if d <= 2 and period <= 2:
+        w = P().ehrhart_quasipolynomial(weight)
+        assert [w(1), w(2)] == [weighed(weight, dilate) for dilate in dilates]
+        check(lambda route: P().ehrhart_quasipolynomial(weight, route=route), w)
+    return served
+
+
+@pytest.mark.parametrize("seed", range(160))
+def test_every_question_by_every_route(seed, backend):
+    if backend == "kernel" or seed < 64:
+        assert ask_everything(seed)["count"] >= {"cones", "rays", "enumeration", "dynamic"}
+
+
+def test_no_route_of_the_table_sits_out(compiled):
+    served = [ask_everything(seed) for seed in range(24)]
+    for method in table.METHODS:
+        for question in ("count", "sum", "points", "optimum", "ehrhart", "volume"):
+            if method.is_route and hasattr(method, question):
+                assert any(method.name in found.get(question, ()) for found in served)
