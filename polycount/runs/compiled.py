@@ -58,6 +58,7 @@ class Compiled(Solo):
         self._tasks = list(tasks) if kernel.kernel_available() else []
         self._work: Solo | None = None
         self._saved: Any = None
+        self.memory = 0  # The budget of its last turn.
 
     def _started(self) -> Solo:
         if self._work is None:
@@ -68,6 +69,7 @@ class Compiled(Solo):
         return self._work
 
     def advance(self, seconds: float, memory: int) -> None:
+        self.memory = memory
         try:
             work = self._started()
             work.advance(seconds, memory)

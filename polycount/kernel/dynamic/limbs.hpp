@@ -97,6 +97,11 @@ class Layer {
     return place = std::uint32_t(++size), entry + words;
   }
 
+  void make_room() {
+    if (full()) grow();
+    entries.resize(std::max(entries.size(), (size + 1) * stride()));
+  }
+
   void grow() {
     if (slots_.size() >> 32) throw std::bad_alloc();
     slots_.assign(2 * slots_.size(), 0), entries.resize(std::max(entries.size(), slots_.size() / 2 * stride()));

@@ -7,7 +7,7 @@ namespace polycount {
 
 class Paths : public Sweep {
  public:
-  Paths(Transitions transitions, Words shifts) : Sweep(std::move(transitions), {}, 0, true), shifts_(std::move(shifts)), n_(int(t_.steps.size())), back_(n_), real_(n_ + 1, t_.words), x_(n_) {}
+  Paths(Transitions transitions, Words shifts) : Sweep(std::move(transitions), {}, 0, true), shifts_(std::move(shifts)), n_(int(t_.steps.size())), back_(n_), scratch_(n_), real_(n_ + 1, t_.words), x_(n_) {}
 
   bool advance(Clock& clock) override {
     if (int(kept_.size()) <= n_) {
@@ -23,7 +23,8 @@ class Paths : public Sweep {
         const Step& step = t_.steps[back_ - 1];
         const auto [low, high] = t_.load(step, layer.key(source_));
         for (Word x = low; x <= high; ++x, clock.spend(32))
-          if (t_.apply(step, x, state_.data())) add_to(&completions_[back_ - 1][source_ * width_], completions(back_ - 1, step.changed), width_);
+          if (t_.apply(step, x, state_.data()))
+            t_.sort(step, step.changed, state_.data()), add_to(&completions_[back_ - 1][source_ * width_], known(back_, state_.data()), width_);
       }
     return true;
   }
@@ -61,23 +62,39 @@ class Paths : public Sweep {
   const int n_;
   int back_, width_ = 1;
   size_t source_ = 0;
-  std::vector<Limbs> completions_;
+  std::vector<Limbs> completions_, scratch_;
   Matrix<Limb> real_;  // The states along one path, unsorted.
   Words x_;
 
-  const Limb* completions(int k, int classes) {
-    t_.sort(t_.steps[k], classes, state_.data());
-    Layer& layer = kept_[k + 1];
-    const Limb* value = layer.find(state_.data());
-    if (!value) throw std::logic_error("a state is missing from its layer");
-    return &completions_[k + 1][(value - layer.value(0)) / layer.stride() * width_];
+  const Limb* known(int k, const Limb* state) {
+    const Limb* value = kept_[k].find(state);
+    return value ? &completions_[k][(value - kept_[k].value(0)) / kept_[k].stride() * width_] : nullptr;
+  }
+
+  // The sweep always gave the next variable the least value of a class. A path may give it another,
+  // and then comes to states that are not there yet.
+  const Limb* completions(int k, const Limb* state) {
+    if (const Limb* ways = known(k, state)) return ways;
+    const Step& step = t_.steps[k];
+    Limbs &own = scratch_[k], sum(width_);
+    own.assign(state, state + t_.words);
+    const auto [low, high] = t_.load(step, state);
+    for (Word x = low; x <= high; ++x, poll(32))
+      if (t_.apply(step, x, state_.data())) t_.sort(step, step.changed, state_.data()), own.insert(own.end(), state_.begin(), state_.end());
+    for (size_t i = t_.words; i < own.size(); i += t_.words) add_to(sum.data(), completions(k + 1, &own[i]), width_);
+    hold(held + 16.0 * (kept_[k].stride() + width_ + 1));
+    bool fresh;
+    kept_[k].make_room(), kept_[k].insert(own.data(), fresh);
+    return &*completions_[k].insert(completions_[k].end(), sum.begin(), sum.end());
   }
 
   // The completions once the loaded state takes the value x; null if there is none.
   const Limb* after(int k, Word x) {
     if (!t_.apply(t_.steps[k], x, real_[k + 1])) return nullptr;
     std::copy_n(real_[k + 1], t_.words, state_.data());
-    const Limb* ways = completions(k, int(t_.steps[k].classes.size()));
+    t_.sort(t_.steps[k], int(t_.steps[k].classes.size()), state_.data());
+    const Limb* ways = known(k + 1, state_.data());
+    if (!ways) ways = completions(k + 1, state_.data()), t_.load(t_.steps[k], real_[k]);
     return std::any_of(ways, ways + width_, [](Limb limb) { return limb; }) ? ways : nullptr;
   }
 

@@ -12,7 +12,7 @@ from polycount.exact.numbers import Row, Vector
 from polycount.routes.dynamic.frontier import Frontier, Step
 from polycount.routes.dynamic.orders import Plan
 from polycount.routes.dynamic.semirings import Weighing
-from polycount.runs.compiled import Compiled
+from polycount.runs.compiled import Compiled, over_budget
 from polycount.runs.work import Solo
 
 WHAT = "dynamic programming"
@@ -160,16 +160,36 @@ class _Paths(_Sweep):
         for _ in self._transitions.steps:
             yield from self._spread(2 * sum(map(len, kept)))
             kept.append(self._layer)
-        self._completions = [dict.fromkeys(layer, 1) for layer in kept]
+        self._completions = [{} for _ in kept[1:]] + [dict.fromkeys(self._layer, 1)]
         for k in reversed(range(len(kept) - 1)):
             for state in kept[k]:
-                self._completions[k][state] = sum(ways for _, _, ways in self._choices(k, state))
+                self._ways(k, state)
                 yield
         return self._completions[0][()]
 
+    def _ways(self, k: int, state: Vector) -> int:
+        """
+        Return a state's completions.
+
+        The sweep always gave the next variable the least value of a class. A path may give it
+        another, and then comes to states that are not there yet.
+        """
+        pending, moves = [(k, state)], self._transitions
+        while pending:
+            level, own = pending[-1]
+            if own in self._completions[level]:
+                pending.pop()
+                continue
+            below = [moves.sorted(level, after) for _, after in moves.successors(level, own)]
+            known = self._completions[level + 1]
+            pending += (missing := [(level + 1, key) for key in below if key not in known])
+            if not missing:
+                self._completions[level][own] = sum(known[key] for key in below)
+        return self._completions[k][state]
+
     def _choices(self, k: int, state: Row) -> Iterator[tuple[int, Row, int]]:
         for x, after in self._transitions.successors(k, state):
-            yield x, after, self._completions[k + 1][self._transitions.sorted(k, after)]
+            yield x, after, self._ways(k + 1, self._transitions.sorted(k, after))
 
     def point(self, rank: int) -> Vector:
         state: Row = ()
@@ -219,9 +239,15 @@ class Paths:
     def points(self, ranks: Row, run: int = 1, as_bytes: bool = False) -> Any:
         """Return the point at each rank, and ``run`` - 1 more after it."""
         if self._twin is None:
-            return kernel.dynamic.points_at(self._task, ranks, run, as_bytes)
+            return self._looked_up(kernel.dynamic.points_at, ranks, run, as_bytes)
         return [self._twin.point(rank + more) for rank in ranks for more in range(run)]
 
     def rank(self, point: Row) -> int:
         """Return the rank of a lattice point."""
-        return int(self._twin.rank(point) if self._twin else kernel.dynamic.rank_of(self._task, point))
+        return int(self._twin.rank(point) if self._twin else self._looked_up(kernel.dynamic.rank_of, point))
+
+    def _looked_up(self, function: Any, *arguments: Any) -> Any:
+        try:
+            return function(self._task, *arguments)
+        except MemoryError:
+            raise over_budget(WHAT, self.work.memory) from None
