@@ -1,9 +1,9 @@
 """
 The race between the ways to answer one question. It knows none of them by name.
 
-The entrant that is likely to need the least time runs. The others get a share that falls with the
-square of how much slower they seem, but never below a floor, so a wrong guess costs a bounded
-factor. Guesses give way to estimates from the work itself as soon as those are affordable.
+The entrant that is likely to need the least time runs. The others get a share that falls with how
+much slower they seem, but never below a floor, so a wrong guess costs a bounded factor. Guesses
+give way to estimates from the work itself, which are trusted more, as soon as those are affordable.
 """
 
 from __future__ import annotations
@@ -26,6 +26,7 @@ from polycount.runs.work import Guess, Wait, Work
 logger = logging.getLogger("polycount")
 
 _LEAST_SHARE, _MOST_SHARE = 1 / 64, 1 / 3
+_TRUST = 0.5, 1, 2  # The power by which a share falls, if none, one or both times are measured.
 # In seconds: the shortest turn, and the work after which a tree's size is worth sampling.
 _TURN, _ESTIMATES_PAY = 3e-4, 0.03
 _LAST = Wait(math.inf)
@@ -70,8 +71,13 @@ class Entrant:
                 task.spent + task.seconds_left(), self._last_question
             )
         if task and task.seconds > _TURN and (left := task.seconds_left()) is not None:
-            return left
+            return left if self.measured else max(left, task.seconds)
         return max(self._guessed - since, since) + self.set_up()
+
+    @property
+    def measured(self) -> bool:
+        """Whether its time is estimated from a sample of all of its work."""
+        return isinstance(self.task, Run) and self.task.seconds_left() is not None
 
     def set_up(self) -> float:
         """Return the time of the next step, if that cannot be paused."""
@@ -247,7 +253,8 @@ class Race:
         favourite = self.entrants[times.index(least)]
         due = []
         for entrant, time in zip(self.entrants, times):
-            share = min(_MOST_SHARE, max(_LEAST_SHARE, (least / time) ** 2))
+            trust = _TRUST[entrant.measured + favourite.measured]
+            share = min(_MOST_SHARE, max(_LEAST_SHARE, (least / time) ** trust / 2))
             if entrant is not favourite and time < _NEVER:
                 due.append(
                     ((entrant.spent + entrant.set_up() + _TURN / 2) / share, len(due), entrant)

@@ -18,7 +18,7 @@ struct Margins {
     const bool same = s.depth && classes[s.depth] == classes[s.depth - 1];
     s.run = same && root == s.root ? s.run + 1 : 1, s.root = root;
     if (!classes[s.depth]) root ? s.ties += s.run == s.most : s.most = s.run;
-    s.turn = int((s.turn + Word(root) * (order - sums[s.depth])) % order);
+    s.turn = int(unsigned(s.turn + root * (order - sums[s.depth])) % unsigned(order));  // The order is below 2^15.
     return ++s.depth, s;
   }
 
@@ -38,6 +38,7 @@ struct Margins {
 struct OrbitSum {
   virtual ~OrbitSum() = default;
   virtual void add(const std::vector<int>& path) = 0;
+  virtual void flush() = 0;
   virtual std::vector<Residue> totals() const = 0;
   std::vector<std::vector<int>> rest;
 };
@@ -62,6 +63,7 @@ inline PyObject* orbit_sums(PyObject* given, PyObject* primes, PyObject* roots, 
   {
     WithoutGil released;
     for (const auto& path : starts) sum->add(path);
+    sum->flush();
   }
   return pack(sum->totals(), sum->rest, clock.steps).release();
 }

@@ -288,6 +288,7 @@ inline std::vector<int> greedy_order(const SparseRows& problem, int style) {
   std::vector<Word> weights(m), left(m), scores(n), recent(n);
   auto score = [&](int r) {
     const Word length = Word(problem.rows[r].columns.size());
+    if (style == 4) return -(weights[r] / left[r]);
     return left[r] == length ? weights[r] : left[r] == 1 ? -weights[r] : -(weights[r] / (4 * left[r]));
   };
   for (int r = 0; r < m; ++r) {
@@ -297,6 +298,7 @@ inline std::vector<int> greedy_order(const SparseRows& problem, int style) {
     const Word range = std::max<Word>(1, std::min(row.high - least, most - row.low) + 1);
     const Word size = log_units(range), tilt = std::clamp<Word>(style % 2 ? lean : -lean, -256, 256);
     weights[r] = style < 2 ? 1024 + 64 * size + tilt : style < 4 ? 4096 + (style % 2 ? size : -size) : 4096 + tilt;
+    if (style == 4) weights[r] = row.low == row.high ? 1 << 14 : 1 << 12;
     left[r] = Word(row.columns.size());
     for (int k : row.columns) rows_of[k].push_back(r), scores[k] += score(r);
   }
@@ -304,7 +306,7 @@ inline std::vector<int> greedy_order(const SparseRows& problem, int style) {
   std::iota(waiting.begin(), waiting.end(), 0);
   while (!waiting.empty()) {
     auto next = std::min_element(waiting.begin(), waiting.end(), [&](int a, int b) { return scores[a] < scores[b] || (scores[a] == scores[b] && recent[a] < recent[b]); });
-    if (order.empty() && style >= 4) next = waiting.begin() + style * 7919 % n;
+    if (order.empty() && style > 4) next = waiting.begin() + style * 7919 % n;
     order.push_back(*next), waiting.erase(next), poll(n);
     for (int r : rows_of[order.back()]) {
       const Word old = score(r), change = (--left[r] ? score(r) : old) - old;

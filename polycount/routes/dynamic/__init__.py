@@ -32,14 +32,18 @@ _DRAWING_COST, _DRAWING_SIZE = 1e9, 64
 _BATCH = 4096
 
 
+def _likely_states(plan: Plan) -> float:
+    """A bound ignores that the rows depend on each other, which matters most for small values."""
+    return float(plan.states ** min(0.9, 0.4 + max(plan.sizes).bit_length() / 20))
+
+
 def _likely(plan: Plan) -> float:
-    """Bounds on states ignore that the rows depend on each other, the more so the larger they are."""
-    return plan.cost / plan.states**0.25
+    return plan.cost / plan.states * _likely_states(plan)
 
 
 def _guess(plan: Plan, factor: float) -> Guess:
-    states = plan.states**0.75
-    return Guess(states, "states in a layer", factor * (plan.cost / plan.states + 1e4 / states))
+    states = _likely_states(plan)
+    return Guess(states, "states in a layer", factor * (_likely(plan) + 1e4) / states)
 
 
 def _best(plans: Iterator[Plan], each: float, best: Plan | None, most: int) -> Plan | None:
@@ -101,9 +105,12 @@ class _Sweeps:
             assert plan and best
             best, source = (plan, variant) if plan.cost < best.cost else (best, source)
         assert best
-        if _BETTER * best.cost > first.cost:
-            return NotImplemented
-        return (yield from self._run(best, source))
+        rivals = [self._run(best, source)] if _BETTER * best.cost <= first.cost else []
+        # The bound cannot see what this order gains, so it is taken to be a little worse.
+        source = min([self._problem, *variants], key=lambda own: sum(map(bool, own.sizes)))
+        if (plan := orders.closing_plan(source, self._marked)).order != best.order:
+            rivals.append(_after(_guess(best, 4 * self._factor), self._finish(plan, source)))
+        return Rivals(rivals)
 
     def both(self) -> Rivals:
         return Rivals([self.first(), self.wider()])

@@ -30,7 +30,8 @@ def greedy_order(sizes: Row, rows: Sequence[SparseRow], style: int) -> Row:
     Take each time the variable that opens few rows, and brings others near their end.
 
     Styles 0 and 1 weigh a row by its range, and break ties along or against a flow. Styles 2 and 3
-    open wide or narrow rows first. The others start somewhere else each.
+    open wide or narrow rows first. Style 4 does not mind opening rows, as they may depend on each
+    other. The others start somewhere else each.
     """
     if (found := tried(dynamic.order_for, sizes, rows, style)) is not NotImplemented:
         return list(found)
@@ -44,19 +45,24 @@ def greedy_order(sizes: Row, rows: Sequence[SparseRow], style: int) -> Row:
         lean, sign = sum(1 if a > 0 else -1 for a in slopes), 1 if style % 2 else -1
         tilt = max(-256, min(256, sign * lean))
         weights.append(1024 + 64 * size + tilt if style < 2 else 4096 + (sign * size if style < 4 else tilt))
-        for k in columns:
-            rows_of[k].append(r)
-            scores[k] += weights[r]
+        if style == 4:
+            weights[r] = 1 << 14 if low == high else 1 << 12
 
     def score(r: int) -> int:
+        if style == 4:
+            return -(weights[r] // left[r])
         if left[r] == len(rows[r][0]):
             return weights[r]
         return -weights[r] if left[r] == 1 else -(weights[r] // (4 * left[r]))
 
+    for r, row in enumerate(rows):
+        for k in row[0]:
+            rows_of[k].append(r)
+            scores[k] += score(r)
     order, waiting = list[int](), list(range(n))
     while waiting:
         best = min(waiting, key=lambda k: (scores[k], recent[k]))
-        order.append(best if order or style < 4 else style * 7919 % n)
+        order.append(best if order or style <= 4 else style * 7919 % n)
         waiting.remove(order[-1])
         for r in rows_of[order[-1]]:
             old = score(r)
@@ -90,3 +96,9 @@ def plans(problem: Sparse, marked: Row = (), styles: int = 12) -> Iterator[Plan]
             if candidate not in seen:
                 seen.append(candidate)
                 yield from (plan_for(sizes, problem.rows, candidate, marked) for sizes in choices)
+
+
+def closing_plan(problem: Sparse, marked: Row) -> Plan:
+    """Return the plan that suits many open rows of low rank, such as the partial sums of a tableau."""
+    order = greedy_order(problem.sizes, problem.rows, 4)
+    return plan_for(problem.sizes, problem.rows, order, marked)
