@@ -1,7 +1,7 @@
 """
 Another polyhedron of a user's subclass, such as a dilate.
 
-A copy would carry what ``__init__`` computed from the old data. So ``__init__`` runs again, with the
+A copy would carry what ``__init__`` made of the old data. So ``__init__`` runs again, with the
 arguments that it had. Where those were the polyhedron's data, they are replaced by the new data.
 Whatever it then passes to ``Polyhedron.__init__``, that takes the new description.
 """
@@ -77,7 +77,7 @@ def rebuilt(polyhedron: _Polyhedron, description: Description) -> _Polyhedron:
         if isinstance(getattr(cls, name, None), functools.cached_property):
             del vars(other)[name]
     if call := vars(other).pop(_CALL, None):
-        given, keywords = _with_new_data(cls.__init__, *call, description.keywords())
+        given, keywords = _with_new_data(cls.__init__, call[0], call[1], description.keywords())
         vars(other)[PRESET] = description
         cls.__init__(other, *given, **keywords)
         vars(other).pop(PRESET, None)

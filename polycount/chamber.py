@@ -163,9 +163,8 @@ class Chamber(Value):
         if point[0] > 1:
             strict = [(row[0] - 1, *row[1:]) for row in self.inequalities()]
             system = Constraints(len(point) - 1, strict, self.equations()).solved()
-            found: Vector | None
             if system and (found := planner.finish(some_point(system))) is not None:
-                return found
+                return tuple(found)
         return plain_vector(mpq(v, point[0]) for v in point[1:])
 
     def neighbors(self: _Chamber) -> list[_Chamber]:

@@ -68,9 +68,9 @@ class Polyhedron(Value):
     - ``variables`` -- names for the coordinates; they play no part in ``==``
     - ``ambient_dim`` -- the number of coordinates, if no row shows it
 
-    The long computations (``count``, ``sum``, ``volume``, the Ehrhart calls and the optima) take the
-    options ``route``, ``workers``, ``executor``, ``progress``, ``checkpoint`` and ``memory``; see
-    :meth:`count`.
+    The long computations (``count``, ``sum``, ``volume``, the Ehrhart calls and the optima) take
+    the options ``route``, ``workers``, ``executor``, ``progress``, ``checkpoint`` and ``memory``;
+    see :meth:`count`.
 
     EXAMPLES::
 
@@ -381,7 +381,7 @@ class Polyhedron(Value):
         - ``executor`` -- a ``concurrent.futures.Executor`` or a Dask ``Client`` to run them
         - ``progress`` -- whether a long run shows a bar; by default in a terminal or notebook
         - ``checkpoint`` -- a file in which the run is saved, and from which it resumes
-        - ``memory`` -- the bytes that routes may hold, by default 2 GiB; one that needs more drops out
+        - ``memory`` -- the bytes that routes may hold, 2 GiB by default; past it they drop out
 
         EXAMPLES::
 
@@ -451,8 +451,9 @@ class Polyhedron(Value):
         shape = self._shape()
         if weight is None and not options and "ehrhart" in shape.notes:
             found: ehrhart.Ehrhart = shape.notes["ehrhart"]
-            return found
-        found = self._ask(call, options, ["ehrhart", identity], Ask("ehrhart", shape, (terms,)))
+        else:
+            ask = Ask("ehrhart", shape, (terms,))
+            found = self._ask(call, options, ["ehrhart", identity], ask)
         if weight is None:
             shape.notes["ehrhart"] = found
         return found
@@ -737,7 +738,7 @@ class Polyhedron(Value):
         return function
 
     def _without_spare_rows(self) -> Polyhedron:
-        """Each row would be a variable of the standard form, so if they are many, drop the redundant."""
+        """Drop redundant rows if there are many: each would be a variable of the standard form."""
         description = self._description
         if description.kind != "constraints" or not has_many_rows(
             len(description.data[0]), description.dimension

@@ -18,3 +18,20 @@ def compiled(monkeypatch):
     if not kernel.built:
         pytest.skip("the kernel is not built")
     monkeypatch.setenv("POLYCOUNT_PURE", "0")
+
+
+@pytest.fixture
+def variants(compiled, monkeypatch):
+    """Calls a function at each level of vector lanes, and in Python; all must agree."""
+
+    def result(compute):
+        found = []
+        for pure, lanes in [("0", "avx512"), ("0", "avx2"), ("0", "scalar"), ("1", "scalar")]:
+            with monkeypatch.context() as patch:
+                patch.setenv("POLYCOUNT_PURE", pure)
+                patch.setenv("POLYCOUNT_LANES", lanes)
+                found.append(compute())
+        assert found[1:] == found[:-1]
+        return found[0]
+
+    return result

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import sympy
@@ -169,7 +170,7 @@ def roots_bd(rank, short):
 
 
 def boxed_points(lows, highs, ieqs, eqns):
-    """The points of a box that meet the rows, sorted. A row is tried once all its variables are set."""
+    """The points of a box that meet the rows, sorted."""
     ending = [[] for _ in lows]
     for row in [*ieqs, *eqns, *([-v for v in row] for row in eqns)]:
         ending[max([0, *(k for k, a in enumerate(row[1:]) if a)])].append(row)
@@ -195,7 +196,12 @@ def _structured(rng, kind):
     if kind == "order":
         lows, highs = [0] * n, [rng.randint(1, 2)] * n
         pairs = [rng.sample(range(n), 2) for _ in range(n)]
-        return lows, highs, [[0, *((k == max(p)) - (k == min(p)) for k in range(n))] for p in pairs], []
+        return (
+            lows,
+            highs,
+            [[0, *((k == max(p)) - (k == min(p)) for k in range(n))] for p in pairs],
+            [],
+        )
     rows, x = [], [rng.randint(low, high) for low, high in zip(lows, highs)]
     for _ in range(1 if kind == "knapsack" else rng.randint(1, n + 1)):
         used = range(n) if kind == "knapsack" else rng.sample(range(n), rng.randint(2, min(n, 3)))
@@ -203,11 +209,16 @@ def _structured(rng, kind):
         row = [rng.randint(-size, size) * (k in used) for k in range(n)]
         rows.append([-dot(row, x), *row])
     equations = rng.random() < 0.4
-    return lows, highs, [[row[0] + rng.randint(0, 3), *row[1:]] for row in rows[equations:]], rows[:equations]
+    return (
+        lows,
+        highs,
+        [[row[0] + rng.randint(0, 3), *row[1:]] for row in rows[equations:]],
+        rows[:equations],
+    )
 
 
 def random_family(seed):
-    """The keywords of a polytope of one of many kinds, and a function from t to its dilate's points."""
+    """The keywords of a polytope of one of many kinds, and a function from t to tP's points."""
     rng = random.Random(seed)
     kind = ("matrix", "rows", "hull", "table", "sparse", "knapsack", "order", "product")[seed % 8]
     if kind == "matrix":
@@ -232,7 +243,9 @@ def random_family(seed):
         n = len(lows)
         order = rng.sample(range(n), n)
         lows, highs = ([bounds[k] for k in order] for bounds in (lows, highs))
-        ieqs, eqns = ([[row[0], *(row[k + 1] for k in order)] for row in rows] for rows in (ieqs, eqns))
+        ieqs, eqns = (
+            [[row[0], *(row[k + 1] for k in order)] for row in rows] for rows in (ieqs, eqns)
+        )
     units = [[int(j == k) for j in range(n)] for k in range(n)]
     box = [[-low, *unit] for low, unit in zip(lows, units)]
     box += [[high, *(-v for v in unit)] for high, unit in zip(highs, units)]
@@ -248,3 +261,17 @@ def random_family(seed):
         return sorted(tuple(dot(row, x) for row in back) for x in found)
 
     return keywords, points_of
+
+
+class Stepwise(ThreadPoolExecutor):
+    """Gives each task no time, so that runs have many tasks; it can give out after some."""
+
+    def __init__(self, lifetime=None):
+        super().__init__(2)
+        self.tasks, self.lifetime = 0, lifetime
+
+    def submit(self, function, job, items, budget):
+        self.tasks += 1
+        if self.tasks == self.lifetime:
+            raise KeyboardInterrupt
+        return super().submit(function, job, items, 0.0)

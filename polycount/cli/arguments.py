@@ -45,7 +45,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--encoding": {"help": "of FILE, if it is not Unicode"},
     "--dilation": {"metavar": "T", "help": "dilate the polyhedron by a rational T first"},
     "--interior": {**_SWITCH, "help": "count only the relative interior"},
-    "--route": {"choices": route_names(), "default": "auto", "help": "force one way of counting"},
+    "--route": {"choices": route_names(), "default": "auto", "help": "force one way to the answer"},
+    "--memory": {"metavar": "SIZE", "help": "what the routes may hold, such as 500M or 8G"},
     "--workers": {"type": int, "metavar": "N", "help": "how many tasks run at once"},
     "--scheduler": {"metavar": "ADDRESS", "help": "run the tasks on this Dask cluster"},
     "--checkpoint": {"metavar": "PATH", "help": "save the run here, and resume from here"},
@@ -76,9 +77,9 @@ _FLAGS: dict[str, dict[str, Any]] = {
 }
 _SOURCE = "-A -y --constraints --variables --format --vrep --encoding --verbose"
 _POLYHEDRON, _FUNCTION = f"{_SOURCE} --dilation", f"{_SOURCE} --parameters --json --latex"
-_LONG = f"{_POLYHEDRON} --workers --scheduler --checkpoint --no-progress --json"
+_LONG = f"{_POLYHEDRON} --workers --scheduler --checkpoint --no-progress --json --route --memory"
 _COMMANDS = {
-    "count": ("count the lattice points", f"{_LONG} --interior --route"),
+    "count": ("count the lattice points", f"{_LONG} --interior"),
     "sum": ("sum a polynomial over the lattice points", f"{_LONG} --weight --latex"),
     "volume": ("print the volume", f"{_LONG} --measure --latex"),
     "ehrhart": (
@@ -93,11 +94,11 @@ _COMMANDS = {
     "sample": ("draw uniform lattice points", f"{_POLYHEDRON} --size --seed --header --json"),
     "maximize": (
         "maximise a linear form over the lattice points",
-        f"{_POLYHEDRON} --objective --json",
+        f"{_LONG} --objective",
     ),
     "minimize": (
         "minimise a linear form over the lattice points",
-        f"{_POLYHEDRON} --objective --json",
+        f"{_LONG} --objective",
     ),
     "chambers": ("list the chambers of A, or of parametric constraints", f"{_FUNCTION} --graphml"),
     "formula": ("print the count as a formula on each chamber", f"{_FUNCTION} --weight"),

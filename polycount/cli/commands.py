@@ -11,7 +11,7 @@ from typing import Any
 from polycount.chamber import Chamber
 from polycount.cli import inputs
 from polycount.errors import InputError, LimitError
-from polycount.exact.numbers import Number, Vector, text
+from polycount.exact.numbers import Vector, text
 from polycount.formats import files
 from polycount.formats.constraints import linear_text
 from polycount.formats.source import looks_numeric
@@ -52,7 +52,7 @@ def count(arguments: Namespace) -> Iterator[str]:
     """Count the lattice points."""
     polyhedron = inputs.polyhedron(arguments)
     with inputs.run_options(arguments) as options:
-        result = polyhedron.count(arguments.interior, arguments.route, **options)
+        result = polyhedron.count(arguments.interior, **options)
     yield _result(arguments, "count", result)
 
 
@@ -152,10 +152,9 @@ def maximize(arguments: Namespace) -> Iterator[str]:
     """Print the optimum, and then a point that attains it."""
     entries = inputs.words(arguments.objective, "--objective")
     objective = entries if all(map(looks_numeric, entries)) else arguments.objective
-    optimum: tuple[Number, Vector] = getattr(inputs.polyhedron(arguments), arguments.command)(
-        objective
-    )
-    value, point = optimum
+    optimum = getattr(inputs.polyhedron(arguments), arguments.command)
+    with inputs.run_options(arguments) as options:
+        value, point = optimum(objective, **options)
     yield (
         _json(value=value, point=point)
         if arguments.json

@@ -91,11 +91,18 @@ def function(arguments: Namespace) -> CountingFunction:
     return CountingFunction.from_constraints(text, arguments.parameters, arguments.variables)
 
 
+def _bytes(text: str) -> int:
+    if not (size := re.fullmatch(r"([0-9]{1,20}) ?([KMGT]?)(I?B)?", text.upper())):
+        raise InputError(f"--memory {text}: give bytes, or a size such as 500M or 8G")
+    return int(size[1]) << 10 * " KMGT".index(size[2] or " ")
+
+
 @contextmanager
 def run_options(arguments: Namespace) -> Iterator[dict[str, Any]]:
     """Yield the options of a long computation, connected to a cluster if one is named."""
     options = {"workers": arguments.workers, "checkpoint": arguments.checkpoint}
     options["progress"] = False if arguments.no_progress else None
+    options.update(route=arguments.route, memory=arguments.memory and _bytes(arguments.memory))
     if arguments.scheduler is None:
         yield options
         return

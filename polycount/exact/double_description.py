@@ -36,7 +36,7 @@ def cone_generators(rows: Rows, dimension: int) -> Generators:
     """Return the generators of ``{x : row.x >= 0}``."""
     found = kernel.tried(kernel.geometry.double_description, rows, dimension)
     if found is not NotImplemented:
-        return Generators(*found[:2], [int.from_bytes(bits, "little") for bits in found[2]])
+        return Generators(found[0], found[1], [int.from_bytes(b, "little") for b in found[2]])
     steps = exact_generators(rows, dimension)
     try:
         while True:

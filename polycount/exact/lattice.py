@@ -76,15 +76,25 @@ def hermite(rows: Rows, width: int) -> list[list[int]]:
     return [row for row in to_rows(to_flint(rows, width).hnf()) if any(row)]
 
 
-def hermite_transform(rows: Rows, width: int) -> tuple[list[list[int]], list[list[int]]]:
-    """Return ``hermite(rows)``, and a unimodular U with U * rows equal to it above zero rows."""
+def hermite_transform(
+    rows: Rows, width: int, quick: bool = False
+) -> tuple[list[list[int]], list[list[int]]]:
+    """
+    Return ``hermite(rows)``, and a unimodular U with U * rows equal to it above zero rows.
+
+    U is not unique. Standard forms, seeded draws and old checkpoints depend on FLINT's choice; the
+    ``quick`` one comes from the normal form of ``[rows | identity]``.
+    """
     if not rows or not width:
         return [], identity(len(rows))
-    # Both ways reduce [rows | identity], whose normal form is unique.
-    if (found := tried(geometry.hermite, rows, width, True)) is not NotImplemented:
-        return found[0], found[1]
-    form, transform = to_flint(rows, width).hnf(transform=True)
-    return [row for row in to_rows(form) if any(row)], to_rows(transform)
+    if not quick:
+        form, transform = map(to_rows, to_flint(rows, width).hnf(transform=True))
+    elif (found := tried(geometry.hermite, rows, width, True)) is not NotImplemented:
+        form, transform = found
+    else:
+        both = hermite([[*a, *b] for a, b in zip(rows, identity(len(rows)))], width + len(rows))
+        form, transform = [row[:width] for row in both], [row[width:] for row in both]
+    return [row for row in form if any(row)], transform
 
 
 def lll(rows: Rows) -> list[list[int]]:
@@ -120,7 +130,9 @@ def kernel(rows: Rows, width: int) -> list[list[int]]:
     return transform[len(form) :]
 
 
-def solve(equations: Rows, variables: int) -> tuple[int, list[list[int]]] | None:
+def solve(
+    equations: Rows, variables: int, quick: bool = False
+) -> tuple[int, list[list[int]]] | None:
     """
     Solve rows ``b + a.x = 0`` over the integers, or return ``None`` if there is no real solution.
 
@@ -130,7 +142,7 @@ def solve(equations: Rows, variables: int) -> tuple[int, list[list[int]]] | None
     if not equations:
         return 1, identity(variables + 1)[1:]
     constants, *columns = transpose(equations, variables + 1)
-    form, transform = hermite_transform(columns, len(equations))
+    form, transform = hermite_transform(columns, len(equations), quick)
     found = coordinates(form, [-b for b in constants])
     if found is None:
         return None

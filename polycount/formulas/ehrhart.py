@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -46,7 +47,7 @@ def _through(values: Sequence[Any], start: int, step: int) -> Any:
     differences, leading = list(values), []
     while any(differences):
         leading.append(differences[0])
-        differences = [b - a for a, b in zip(differences, differences[1:])]
+        differences = [b - a for a, b in itertools.pairwise(differences)]
     result = fmpq_poly([])
     for k in reversed(range(len(leading))):
         result = result * fmpq_poly([-start - k * step, 1], step * (k + 1)) + leading[k]

@@ -1,4 +1,4 @@
-"""Sums of products of formulas in t, left so because their common period is too long to tabulate."""
+"""Sums of products of formulas in t, whose common period is too long to tabulate."""
 
 from __future__ import annotations
 

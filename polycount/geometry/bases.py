@@ -20,7 +20,7 @@ def lexicographic(body: Body) -> Body:
 def reduction_cost(body: Body) -> float:
     """Guess the operations that :func:`reduced` takes."""
     d, rows, digits = body.dimension, len(body.system.rows), body.tableau.index.bit_length() / 100
-    return 2e5 + 1000 * rows * d + 40 * d**3 * (1 + digits**2)
+    return 2e5 + 1300 * rows * d + 60 * d**3 * (1 + digits**2)
 
 
 def reduced(body: Body) -> tuple[Body, float]:

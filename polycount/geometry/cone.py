@@ -12,14 +12,14 @@ from polycount.exact.double_description import cone_generators, exact_generators
 from polycount.exact.numbers import Row, Rows, Vector, negated
 from polycount.exact.tableau import Tableau
 from polycount.runs.compiled import Compiled, FirstOf, in_both_widths
-from polycount.runs.work import Solo, Work
+from polycount.runs.work import Guess, Solo, Work
 
 # Up to this rank a boundary has at most quadratically many simplices, however degenerate it is.
 _LOW_RANK = 5
 
 
 def most_facets(points: int, dimension: int) -> int:
-    """Return McMullen's bound on the facets of a hull, or on the vertices of so many half-spaces."""
+    """Return McMullen's bound on the facets of a hull, or on the vertices of half-spaces."""
     if points <= dimension or dimension < 2:
         return min(points, dimension + 1)
     half, other = dimension // 2, (dimension + 1) // 2
@@ -88,10 +88,19 @@ def extreme_rows(rows: Rows, width: int) -> Work[list[int]]:
     """Return the positions of a least set that generates the cone of distinct primitive rows."""
     rows, kept, _ = _of_full_rank(rows, width)
     rank = len(kept)
-    ways = [_hull(kernel.geometry.incremental_task, rows, rank)] * (2 < rank <= _LOW_RANK)
-    ways.append(_hull(kernel.geometry.extreme_task, rows, rank, lambda: _extreme(rows, rank)))
-    found = yield FirstOf(ways, in_turn=True)
-    return list(found[1])
+    programs = _hull(kernel.geometry.extreme_task, rows, rank, lambda: _extreme(rows, rank))
+    if rank <= _LOW_RANK:
+        ways = [_hull(kernel.geometry.incremental_task, rows, rank)] * (rank > 2)
+        return list((yield FirstOf([*ways, programs], in_turn=True))[1])
+    yield Guess(len(rows), "linear programs", 4 * len(rows) * rank * rank)
+    order = sorted(range(len(rows)), key=lambda i: tuple(rows[i]))
+    described = _hull(kernel.geometry.description_task, [rows[i] for i in order], rank)
+    rays, found = yield FirstOf([programs, described])
+    if rays is None:
+        return list(found)
+    if len(lattice.independent_rows(rays, rank)) == rank:  # The cone has no line.
+        return sorted(order[i] for i in found)
+    return list((yield programs)[1])
 
 
 def _extreme(rows: Rows, rank: int) -> Generator[None, None, tuple[None, list[int]]]:

@@ -148,7 +148,7 @@ class Description:
         return self.shape().constraints
 
     def lifted(self) -> Description:
-        """Return a polyhedron with the same lattice points, and each quotient as a last variable."""
+        """Return a polyhedron with the same lattice points, and each quotient as a variable."""
         size, zeros = self.dimension + len(self.congruences), (0,) * len(self.congruences)
         if self.kind == "hull":
             parts = zip((1, 0, 0), self.data)

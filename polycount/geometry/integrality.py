@@ -50,7 +50,7 @@ def _distinct(rows: Rows) -> list[_Entries]:
 
 
 def has_integer_vertices(constraints: Constraints) -> bool:
-    """Return ``True`` if the rows are totally unimodular in one of the ways that are easy to see."""
+    """Return ``True`` if the rows are totally unimodular in a way that is easy to see."""
     everything = [*constraints.equations, *constraints.inequalities]
     if any(max(row[1:], default=0) > 1 or min(row[1:], default=0) < -1 for row in everything):
         return False

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from polycount.exact import lattice
-from polycount.exact.numbers import Row, Rows, added, dot, negated
+from polycount.exact.numbers import Row, Rows, added, negated
 from polycount.geometry.integrality import network_signs
 from polycount.geometry.sparse import Sparse, SparseRow
-from polycount.geometry.system import Constraints
 
 
 def _shortened(rows: Rows) -> Rows:
@@ -21,12 +20,20 @@ def _shortened(rows: Rows) -> Rows:
     gram = lattice.product(slopes, lattice.transpose(slopes, width), len(short))
     # LLL leaves a row that is long beside a later one. Steps between pairs mend that.
     while pair := next(
-        ((i, j) for i, own in enumerate(gram) for j, v in enumerate(own) if i != j and 2 * abs(v) > gram[j][j]),
+        (
+            (i, j)
+            for i, own in enumerate(gram)
+            for j, v in enumerate(own)
+            if i != j and 2 * abs(v) > gram[j][j]
+        ),
         None,
     ):
         i, j = pair
         times = -((2 * gram[i][j] + gram[j][j]) // (2 * gram[j][j]))
-        short[i], gram[i] = list(added(short[i], short[j], times)), list(added(gram[i], gram[j], times))
+        short[i], gram[i] = (
+            list(added(short[i], short[j], times)),
+            list(added(gram[i], gram[j], times)),
+        )
         for row in gram:
             row[i] += times * row[j]
     return short
@@ -59,7 +66,12 @@ def completed(equations: Sequence[SparseRow]) -> list[SparseRow] | None:
         row if signs.get(i, 1) > 0 else (row[0], negated(row[1]), -row[2], -row[2])
         for i, row in enumerate(equations)
     ]
-    ends = sorted((k, -a * signs.get(i, 1)) for k, pairs in columns.items() if len(pairs) == 1 for i, a in pairs)
+    ends = sorted(
+        (k, -a * signs.get(i, 1))
+        for k, pairs in columns.items()
+        if len(pairs) == 1
+        for i, a in pairs
+    )
     if ends:
         total = -sum(row[2] for row in rows)
         rows.append((tuple(k for k, _ in ends), tuple(a for _, a in ends), total, total))
@@ -67,7 +79,7 @@ def completed(equations: Sequence[SparseRow]) -> list[SparseRow] | None:
 
 
 def sparsified(problem: Sparse) -> list[SparseRow] | None:
-    """Return rows with the same solutions whose equations are sparser, or at least a whole network."""
+    """Return rows with the same solutions whose equations are sparser, or a whole network."""
     equations = [row for row in problem.rows if row[2] == row[3]]
     others = [row for row in problem.rows if row[2] != row[3]]
     if len(equations) < 2:
@@ -86,7 +98,7 @@ def sparsified(problem: Sparse) -> list[SparseRow] | None:
 
 
 def without_slacks(problem: Sparse) -> Sparse:
-    """Turn equations into inequalities by dropping a variable that only they hold; the count stays."""
+    """Drop the variables that only one equation holds, making it an inequality of equal count."""
     uses = [0] * len(problem.sizes)
     for columns, *_ in problem.rows:
         for k in columns:

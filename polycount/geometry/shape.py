@@ -51,7 +51,7 @@ class Shape:
         return shape
 
     def untrimmed(self) -> Shape:
-        """Return the same polyhedron, with a presolve that keeps redundant rows."""
+        """Return the same polyhedron, with the presolve that seeds and old checkpoints depend on."""
         shape = Shape(self.variables, self.constraints)
         shape.trim = False
         return shape
@@ -111,7 +111,7 @@ class Shape:
             entries = n * (len(rows.inequalities) + len(rows.equations) + n)
             yield Wait(1e5 + entries * (200 + n), lambda: lattice_only in self._bodies)
         if lattice_only not in self._bodies:
-            self._bodies[lattice_only] = presolve(rows.solved(), lattice_only, self.trim)
+            self._bodies[lattice_only] = presolve(rows.solved(self.trim), lattice_only, self.trim)
         return self._bodies[lattice_only]
 
     def body(self, lattice_only: bool = False) -> Body | None:

@@ -1,4 +1,4 @@
-"""The lattice points of a polytope as bounded variables under sparse rows, in the user's own variables."""
+"""A polytope's lattice points as the user's own variables, with bounds, under sparse rows."""
 
 from __future__ import annotations
 
@@ -22,8 +22,8 @@ class Sparse(NamedTuple):
     """
     The points ``shifts + x`` with ``0 <= x <= sizes`` that meet the rows.
 
-    ``loose`` are sizes that give the same points. They differ between variables only where the user's
-    bounds do, so they hide no symmetry.
+    ``loose`` are sizes that give the same points. They differ between variables only where the
+    user's bounds do, so they hide no symmetry.
     """
 
     shifts: Row
@@ -37,7 +37,7 @@ NOTHING = Sparse((), (), (), ())
 
 
 def sparse_of(constraints: Constraints, ranges: Sequence[Row] = ()) -> Sparse | None:
-    """Bound the variables by single rows, and by ``ranges``; ``None`` if that leaves one unbounded."""
+    """Bound the variables by single rows and ``ranges``; ``None`` if one stays unbounded."""
     rows = constraints.inequalities, constraints.equations
     found = tried(geometry.sparse, *rows, constraints.variables, constraints.nonnegative, ranges)
     if found is NotImplemented:
@@ -104,7 +104,11 @@ class _Propagation:
         if slopes[0] < 0:
             slopes, ends = negated(slopes), ends[::-1]
         single = len(columns) == 1
-        kept = self._bounds[columns[0]] if single else self._rows.setdefault((columns, slopes), [None, None])
+        kept = (
+            self._bounds[columns[0]]
+            if single
+            else self._rows.setdefault((columns, slopes), [None, None])
+        )
         for side, end in enumerate(ends):
             self._narrow(kept, side, end)
 

@@ -24,9 +24,9 @@ class Constraints:
         signs = lattice.identity(self.variables + 1)[1:] if self.nonnegative else []
         return [*signs, *self.inequalities]
 
-    def solved(self) -> System | None:
+    def solved(self, quick: bool = False) -> System | None:
         """Eliminate the equations; return ``None`` if they have no real solution."""
-        solution = lattice.solve(self.equations, self.variables)
+        solution = lattice.solve(self.equations, self.variables, quick)
         if solution is None:
             return None
         scale, images = solution

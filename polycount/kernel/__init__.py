@@ -33,7 +33,9 @@ def _compiled(name: str) -> Any:
         return _Missing()
 
 
-_modules = tuple(map(_compiled, "geometry cones search simplices dynamic branching characters".split()))
+_modules = tuple(
+    map(_compiled, "geometry cones search simplices dynamic branching characters".split())
+)
 geometry, cones, search, simplices, dynamic, branching, characters = _modules
 built = not any(isinstance(module, _Missing) for module in _modules)
 _OFF = b"", b"0"

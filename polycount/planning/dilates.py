@@ -22,16 +22,16 @@ from polycount.geometry.presolve import Body, irredundant, presolve
 from polycount.geometry.shape import Shape
 from polycount.geometry.system import System
 from polycount.routes.method import Ask, Method, Volume
-from polycount.runs.work import Guess, Work
+from polycount.runs.work import Guess, Wait, Work
 
 _OPERATIONS_PER_COUNT = 2e5  # The least that asking costs.
 
 
 def _first_interior(body: Body) -> tuple[int, bool]:
-    """Bound below the first dilate with an interior point; say if it is 1 from every facet there."""
+    """Bound below the first dilate with an inner point; say if that is 1 from every facet."""
     facets, size = irredundant(body.system).rows, body.dimension + 1
     inside = [[-1, *row] for row in facets]
-    solved = lattice.solve(inside, size)
+    solved = lattice.solve([inside[i] for i in lattice.independent_rows(inside, size + 1)], size)
     if solved and solved[0] == 1:
         return solved[1][0][0], True
     cone = presolve(System(size, inside))
@@ -56,6 +56,8 @@ def _values(
 ) -> Work[tuple[int, list[Rational]]]:
     """Find the values at so many multiples of ``step`` in a row; also return the first multiple."""
     yield Guess(count / 2, "counts of dilates", _OPERATIONS_PER_COUNT)
+    rows, size = len(body.system.rows), body.dimension + 1
+    yield Wait(1e5 + rows * size * (2000 + rows * size))
     first, mirrored = _first_interior(body)
     first *= body.system.scale
     mirrored = mirrored and weight is None and first % step == 0
@@ -89,7 +91,7 @@ class Dilates(Method):
     def _start(self, shape: Shape) -> Work[tuple[Body, int] | None]:
         yield Guess(shape.variables / 2 + 1, "counts of dilates", _OPERATIONS_PER_COUNT)
         body = yield from shape.polytope()
-        return body and (body, (yield from _period(shape)))
+        return None if body is None else (body, (yield from _period(shape)))
 
     def ehrhart(self, shape: Shape, weight: Polynomial | None) -> Work[Any]:
         """Interpolate each constituent."""

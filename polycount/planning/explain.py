@@ -30,7 +30,7 @@ def _offers(entrant: Entrant, plan: Plan) -> Iterator[str]:
         yield _NOT if entrant.answer is NotImplemented else "has the answer at once"
     elif entrant.guess:
         amount = float(min(entrant.guess.amount, 1e300))
-        yield f"about {amount:.{0 if amount < 1e6 else 1}{'f' if amount < 1e6 else 'e'}} {entrant.guess.unit}"
+        yield f"about {amount:{'.0f' if amount < 1e6 else '.1e'}} {entrant.guess.unit}"
     else:
         yield "applies" if isinstance(entrant.task, Race) else "waits for its turn"
     entrant.close()

@@ -32,7 +32,9 @@ def _first_point(body: Body) -> Work[Vector]:
     system = lexicographic(body).system
     found = yield Ask("points", Shape.of_system(system), (False,), free=True)
     if not isinstance(found, list):
-        found = (yield from next_batch(found))[0]
+        batch = yield from next_batch(found)
+        assert batch
+        found = batch.points
     return system.point(found[0])
 
 

@@ -1,4 +1,4 @@
-"""The answers that the presolve gives by itself: for nothing, a point, an interval, or no bounds."""
+"""The answers that the presolve gives alone: for nothing, a point, an interval, or no bounds."""
 
 from __future__ import annotations
 

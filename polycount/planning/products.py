@@ -30,7 +30,7 @@ class _Split(NamedTuple):
     those are the same.
     """
 
-    parts: list[tuple[Shape, Sequence[int]]]
+    parts: Sequence[tuple[Shape, Sequence[int]]]
     scale: int = 1
     images: Rows | None = None
 
@@ -121,7 +121,7 @@ class _Products(Method):
         """The images' constants grow with the dilate, so they are one more variable."""
         assert split.images is not None
         moved = weights.substituted(weight, [[0, *row[1:], row[0]] for row in split.images])
-        table, powers = [], []
+        table, powers = [], list[int]()
         for power in {exponents[-1] for exponents in moved}:
             part = {e[:-1]: c for e, c in moved.items() if e[-1] == power}
             table += split._replace(images=None).monomials(part)

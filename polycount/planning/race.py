@@ -25,7 +25,7 @@ from polycount.runs.work import Guess, Wait, Work
 
 logger = logging.getLogger("polycount")
 
-_LEAST_SHARE, _MOST_SHARE = 1 / 64, 1 / 3
+_LEAST_SHARE, _TRIAL_SHARE, _MOST_SHARE = 1 / 64, 1 / 8, 1 / 3
 _TRUST = 0.5, 1, 2  # The power by which a share falls, if none, one or both times are measured.
 # In seconds: the shortest turn, and the work after which a tree's size is worth sampling.
 _TURN, _ESTIMATES_PAY = 3e-4, 0.03
@@ -64,7 +64,7 @@ class Entrant:
         self.runs: list[Run | SoloRun] = []
 
     def seconds_left(self) -> float:
-        """Return the likely time to the end. Work that outlives its guess is taken to be half done."""
+        """Return the likely time to the end. A guess that is outlived loses its credit."""
         task, since = self.task, self.spent - self._guessed_at
         if isinstance(task, Race):
             return task.seconds_left() + self._later * max(
@@ -72,12 +72,18 @@ class Entrant:
             )
         if task and task.seconds > _TURN and (left := task.seconds_left()) is not None:
             return left if self.measured else max(left, task.seconds)
-        return max(self._guessed - since, since) + self.set_up()
+        doubt = math.log2(2 + since / (self._guessed + _TURN))
+        return max(self._guessed - since, since * doubt) + self.set_up()
 
     @property
     def measured(self) -> bool:
-        """Whether its time is estimated from a sample of all of its work."""
-        return isinstance(self.task, Run) and self.task.seconds_left() is not None
+        """Whether its time is estimated from a sample of all of its work, and that still holds."""
+        return isinstance(self.task, Run) and self.task.within_estimate()
+
+    @property
+    def untried(self) -> bool:
+        """Whether it is set up for work that a first turn will tell the size of."""
+        return isinstance(self.task, SoloRun) and self.task.seconds < 2 * _TURN
 
     def set_up(self) -> float:
         """Return the time of the next step, if that cannot be paused."""
@@ -251,10 +257,12 @@ class Race:
         times = [entrant.seconds_left() + 1e-6 for entrant in self.entrants]
         least = min(times)
         favourite = self.entrants[times.index(least)]
-        due = []
+        due: list[tuple[float, int, Entrant]] = []
         for entrant, time in zip(self.entrants, times):
             trust = _TRUST[entrant.measured + favourite.measured]
             share = min(_MOST_SHARE, max(_LEAST_SHARE, (least / time) ** trust / 2))
+            if entrant.untried:
+                share = max(share, _TRIAL_SHARE)
             if entrant is not favourite and time < _NEVER:
                 due.append(
                     ((entrant.spent + entrant.set_up() + _TURN / 2) / share, len(due), entrant)

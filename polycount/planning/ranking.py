@@ -140,7 +140,8 @@ class Slices(Method):
         yield Guess(4 * shape.variables, "counts of slices", _OPERATIONS_PER_COUNT)
         if _Ranking not in shape.notes:
             total = yield Ask("count", shape, later=shape.variables)
-            body = (yield from shape.presolving(lattice_only=True)) if total else None
+            yield from shape.constraining()
+            body = (yield from shape.untrimmed().presolving(lattice_only=True)) if total else None
             shape.notes[_Ranking] = _Ranking(body, total)
         ranking: _Ranking = shape.notes[_Ranking]
         return ranking

@@ -81,7 +81,7 @@ class Compiled(Solo):
             self._work, self.held = None, 0
             raise over_budget(self._what, memory) from None
         except BaseException:
-            # An interrupt may leave a step half done. What can be saved is whole, so start from that.
+            # An interrupt may leave a step half done. Start again from what can be saved.
             self._saved, self._work = self.saved() if self._identity else None, None
             raise
         else:

@@ -115,6 +115,10 @@ class Run:
             self.estimate()
             self._next_estimate = 1.5 * self.seconds + 20 * (time.perf_counter() - began)
 
+    def within_estimate(self) -> bool:
+        """Return whether the tree was estimated, and has not turned out larger."""
+        return self.state.steps * len(self._estimates) < sum(self._estimates)
+
     def total_steps(self) -> float:
         """Return the estimated size of the tree; a run that outlives it is given some more."""
         if not self._estimates:

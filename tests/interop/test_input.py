@@ -62,7 +62,7 @@ def test_matrices_of_any_library(convert):
         ({"A": [[None]], "y": [1]}, "not a rational"),
         ({"A": [["1/0"]], "y": [1]}, "zero"),
         ({"A": [[1, 2], [3]], "y": [1, 2]}, "ragged: row 1"),
-        ({"A": [1, 2], "y": [1]}, r"A\[0\] must be a sequence"),
+        ({"A": [1, [2]], "y": [1]}, r"A\[0\] must be a sequence"),
         ({"A": "1 2", "y": [1]}, "sequence"),
         ({"A": [[1]], "y": [1, 2]}, "y has length 2"),
         ({"A": [[1]]}, "go together"),
@@ -170,7 +170,7 @@ def every_kind(big=7):
 def test_objects_are_values():
     objects = every_kind()
     assert {type(o).__name__ for o in objects} == {
-        n for n in pc.__all__ if n[0].isupper() and "Error" not in n
+        n for n in pc.__all__ if n[0].isupper() and "Error" not in n and n != "Route"
     }
     assert len(set(objects)) == len(objects)
     for original, again in zip(objects, every_kind()):
@@ -229,7 +229,10 @@ def test_class_attributes_are_passed_down(owner):
 def test_every_public_name_has_an_example():
     for name in pc.__all__:
         public = getattr(pc, name)
-        members = [m for n, m in vars(public).items() if n[0] != "_" and not n.endswith("_class")]
+        if public is pc.Route:  # Its methods are for a subclass to write.
+            assert ">>>" in public.__doc__
+            continue
+        members = [m for n, m in vars(public).items() if n[0] != "_" and "_class" not in n]
         for item in [public, *members]:
             assert ">>>" in item.__doc__, (name, item)
 

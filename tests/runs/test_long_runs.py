@@ -2,6 +2,7 @@ import functools
 import io
 import json
 import logging
+import math
 import os
 import shutil
 import signal
@@ -11,13 +12,14 @@ import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
-from pathlib import Path
 
 import pytest
-from oracles import margins
+from oracles import Stepwise, margins
 
 import polycount as pc
 from polycount.runs import control as tasks
+from polycount.runs.compiled import Compiled
+from polycount.runs.work import Wait
 
 # Semi-magic squares: OEIS A001496, A003438 and A003439.
 FOUR = pc.Polyhedron(margins(4, 4), [5] * 8), 40176
@@ -26,31 +28,21 @@ SIX = pc.Polyhedron(margins(6, 6), [4] * 12), 1047649905
 LONG = ["-A", ";".join(" ".join(map(str, row)) for row in margins(7, 7)), "-y", "1000 " * 14]
 
 
-class Stepwise(ThreadPoolExecutor):
-    """Gives each task no time, so that runs have many tasks; it can give out after some."""
-
-    def __init__(self, lifetime=None):
-        super().__init__(2)
-        self.tasks, self.lifetime = 0, lifetime
-
-    def submit(self, function, job, items, budget):
-        self.tasks += 1
-        if self.tasks == self.lifetime:
-            raise KeyboardInterrupt
-        return super().submit(function, job, items, 0.0)
-
-
 CALLS = {
     "count": lambda P, **options: P.count(route="cones", **options),
     "enumeration": lambda P, **options: P.count(route="enumeration", **options),
-    "sum": lambda P, **options: P.sum("x0*x1", **options),
-    "volume": lambda P, **options: P.volume(**options),
-    "ehrhart": lambda P, **options: P.dilation(1).h_star_vector(**options),
+    "characters": lambda P, **options: P.count(route="characters", **options),
+    "simplices": lambda P, **options: P.volume(route="simplices", **options),
+    "sum": lambda P, **options: P.sum("x0*x1", route="cones", **options),
+    "volume": lambda P, **options: P.volume(route="cones", **options),
+    "ehrhart": lambda P, **options: P.h_star_vector(route="cones", **options),
+    "dilates": lambda P, **options: P.volume(route="characters", **options),
 }
 
 
 @pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
-def test_a_run_survives_any_number_of_interruptions(call, backend, tmp_path):
+def test_a_run_survives_any_number_of_interruptions(call, backend, tmp_path, monkeypatch):
+    monkeypatch.setattr(pc.routes.search, "_SMALL_VARIABLES", 0)  # That would need no task.
     P, path, interruptions = pc.Polyhedron(margins(3, 3), [4, 5, 6] * 2), tmp_path / "run", 0
     while True:
         try:
@@ -69,7 +61,7 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(tmp_path):
     with pytest.raises(KeyboardInterrupt), Stepwise(lifetime=9) as executor:
         FOUR[0].count(route="cones", executor=executor, checkpoint=path)
     good = path.read_bytes()
-    newer = json.dumps({**json.loads(good), "version": 2}).encode()
+    newer = json.dumps({**json.loads(good), "version": 3}).encode()
     flipped = good.replace(b'"0x0"', b'"0x1"', 1)
     for P, options, content, cause in [
         (FIVE[0], {}, good, "another problem"),
@@ -86,13 +78,6 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(tmp_path):
         assert path.read_bytes() == content
     with pytest.raises(pc.InputError, match="folder"):
         FOUR[0].count(checkpoint=tmp_path / "missing" / "run")
-
-
-def test_a_stored_checkpoint_of_version_1_resumes(tmp_path, caplog, backend):
-    caplog.set_level(logging.INFO, "polycount")
-    path = shutil.copy(Path(__file__).with_name("data") / "released/semimagic.checkpoint", tmp_path)
-    assert FOUR[0].count(route="cones", checkpoint=path) == FOUR[1]
-    assert any(message.startswith("resuming after") for message in caplog.messages)
 
 
 def wait_for(condition):
@@ -241,5 +226,38 @@ def test_trouble_with_the_checkpoint_loses_nothing(trouble, tmp_path, monkeypatc
 def test_a_volume_of_zero_spares_the_checkpoint_of_another_measure(tmp_path):
     path = tmp_path / ("long" * 62)
     with pytest.raises(KeyboardInterrupt), Stepwise(lifetime=9) as executor:
-        FOUR[0].volume(executor=executor, checkpoint=path)
+        FOUR[0].volume(route="cones", executor=executor, checkpoint=path)
     assert FOUR[0].volume("ambient", checkpoint=path) == 0 and path.exists()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda P, **options: P.count(route="dynamic", **options),
+        lambda P, **options: P.sum("x0*x7 + x3", route="dynamic", **options),
+        lambda P, **options: P.maximize(
+            [k * k % 7 for k in range(16)], route="branching", **options
+        ),
+    ],
+    ids=["count", "sum", "optimum"],
+)
+def test_work_that_does_not_divide_resumes_too(call, backend, tmp_path, monkeypatch, caplog):
+    P = pc.Polyhedron(
+        [[k * k % 11 + 1 for k in range(16)], [k % 5 - 1 for k in range(16)]], [61, 9]
+    )
+    expected, path = call(P), tmp_path / "run"
+    # Its rivals could win before it starts.
+    monkeypatch.setattr(pc.routes.branching, "_presolved", lambda *_: (yield Wait(math.inf)))
+    advance = Compiled.advance
+
+    def briefly(self, seconds, memory):
+        if self.identity() and self.steps and not self.finished:
+            raise KeyboardInterrupt
+        advance(self, 0.0, memory)
+
+    monkeypatch.setattr(Compiled, "advance", briefly)
+    caplog.set_level(logging.INFO, "polycount")
+    with pytest.raises(KeyboardInterrupt):
+        call(P, checkpoint=path)
+    monkeypatch.setattr(Compiled, "advance", advance)
+    assert call(P, checkpoint=path) == expected and "resuming after" in caplog.text

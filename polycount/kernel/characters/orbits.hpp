@@ -30,7 +30,7 @@ class Orbits final : public OrbitSum {
   ~Orbits() override {}
 
   void add(const std::vector<int>& path) override {
-    if (clock_.expired()) return rest.push_back(path);
+    if (clock_.steps && clock_.expired()) return rest.push_back(path);
     State state;
     for (int root : path) {
       if (state.depth + 1 >= n_ || root < lowest(state) || root >= q_) throw std::invalid_argument("the path leaves the tree");

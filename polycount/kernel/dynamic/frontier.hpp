@@ -306,7 +306,7 @@ inline std::vector<int> greedy_order(const SparseRows& problem, int style) {
   std::iota(waiting.begin(), waiting.end(), 0);
   while (!waiting.empty()) {
     auto next = std::min_element(waiting.begin(), waiting.end(), [&](int a, int b) { return scores[a] < scores[b] || (scores[a] == scores[b] && recent[a] < recent[b]); });
-    if (order.empty() && style > 4) next = waiting.begin() + style * 7919 % n;
+    if (order.empty() && style > 6) next = waiting.begin() + style * 7919 % n;
     order.push_back(*next), waiting.erase(next), poll(n);
     for (int r : rows_of[order.back()]) {
       const Word old = score(r), change = (--left[r] ? score(r) : old) - old;

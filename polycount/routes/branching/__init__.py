@@ -19,7 +19,9 @@ from polycount.runs.work import Guess, Stepwise, Wait, Work
 _OPERATIONS_PER_ELEMENT = 2000  # Of the group, for each edge: that search is in Python.
 
 
-def _first_best(program: Program, objective: Row, coordinates: Sequence[tuple[int, Row]]) -> Work[Row | None]:
+def _first_best(
+    program: Program, objective: Row, coordinates: Sequence[tuple[int, Row]]
+) -> Work[Row | None]:
     """Find the optimum, and then lower each coordinate, a label and its form, as far as it goes."""
     count = len(program.box) // 2
     least = sum(min(c * a, c * b) for c, a, b in zip(objective, program.box, program.box[count:]))
@@ -51,7 +53,7 @@ def _as_given(problem: Sparse, form: Row) -> Work[Vector | None]:
         forms.append([0] * n)
         for k, a in zip(columns, slopes):
             forms[-1][k] = a
-    lows, highs = ([row[k] for row in problem.rows] for k in (2, 3))
+    lows, highs = [row[2] for row in problem.rows], [row[3] for row in problem.rows]
     program = Program(forms, [*[0] * n, *lows, *problem.sizes, *highs])
     yield _guess(program, n, 1)
     best = yield from _first_best(program, form, list(enumerate(lattice.identity(n))))
@@ -80,7 +82,7 @@ def _in_group(body: Body, form: Row) -> Work[Any]:
     d = body.dimension
     yield Wait(1e5 + 200 * d * d * len(body.system.rows))
     corner = Corner.of(body, form)
-    yield Guess(corner.index, "elements of the group", _OPERATIONS_PER_ELEMENT * d / 4)
+    yield Guess(corner.order, "elements of the group", _OPERATIONS_PER_ELEMENT * d / 4)
     point = yield Stepwise(corner.best_point(), "elements")
     return NotImplemented if point is None else point
 
@@ -100,4 +102,8 @@ class Branching(Method):
         """Branch in the user's variables and in a reduced basis, and try the group."""
         if not shape.variables or (problem := (yield from bounding(shape))) is None:
             return NotImplemented
-        return None if problem is NOTHING else Rivals([_as_given(problem, form), _presolved(shape, form)])
+        return (
+            None
+            if problem is NOTHING
+            else Rivals([_as_given(problem, form), _presolved(shape, form)])
+        )

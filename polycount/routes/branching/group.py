@@ -22,7 +22,7 @@ _BYTES_PER_ELEMENT = 400
 class Corner(NamedTuple):
     """The tableau rows of the slacks and of the user's variables, and the cost of each edge."""
 
-    index: int
+    order: int
     slacks: Rows
     images: Rows
     costs: Row
@@ -40,7 +40,7 @@ class Corner(NamedTuple):
 
     def best_point(self) -> Generator[Any, None, Vector | None]:
         """Run Dijkstra's method from the vertex; ``None`` if its point leaves the polytope."""
-        index, d = self.index, len(self.costs)
+        index, d = self.order, len(self.costs)
         characters = [row for _, row in diagonalise(self.images, index)]
         *edges, start = zip(*characters) if characters else [()] * (d + 1)
         queue: list[tuple[int, Vector, Vector]] = [(0, start, (0,) * d)]
@@ -48,7 +48,10 @@ class Corner(NamedTuple):
         while any((entry := heapq.heappop(queue))[1]):
             cost, element, u = entry
             for k, edge in enumerate(edges) if cost == least[element] else ():
-                after, longer = tuple((a + b) % index for a, b in zip(element, edge)), cost + self.costs[k]
+                after, longer = (
+                    tuple((a + b) % index for a, b in zip(element, edge)),
+                    cost + self.costs[k],
+                )
                 if longer < least.get(after, longer + 1):
                     least[after] = longer
                     heapq.heappush(queue, (longer, after, (*u[:k], u[k] + 1, *u[k + 1 :])))

@@ -31,7 +31,7 @@ class Program(NamedTuple):
         return Program(self.forms, box)
 
     def search(self, objective: Row, floor: int, first: bool = False) -> Solo:
-        """Return the work of finding the best point with a value above ``floor``, or the first such."""
+        """Return the work of finding the best point above the value ``floor``, or the first."""
         rows = [*self.forms, objective]
         tasks = in_both_widths(kernel.branching.branching_task, rows, self.box, floor, first)
         return Compiled(
@@ -44,7 +44,7 @@ class Program(NamedTuple):
 
 
 class _Search(Solo):
-    """The twin of the kernel's search. It takes the most fractional variable, and learns nothing."""
+    """The twin of the kernel's search. It always takes the most fractional variable."""
 
     def __init__(self, rows: Rows, box: Row, floor: int, first: bool) -> None:
         n, self._objective = len(rows[0]), rows[-1]
@@ -86,23 +86,34 @@ class _Search(Solo):
         halves = [program.narrowed(k, below + 1, highs[k]), program.narrowed(k, lows[k], below)]
         return [(half.box, tableau) for half in halves[:: 1 if 2 * rest < index else -1]]
 
-    def _solved(self, lows: Row, highs: Row, tableau: Tableau) -> tuple[Tableau, dict[int, int]] | None:
+    def _solved(
+        self, lows: Row, highs: Row, tableau: Tableau
+    ) -> tuple[Tableau, dict[int, int]] | None:
         """Return the best vertex, with each form's value times the index, if it beats the floor."""
         at = [(highs if gain > 0 else lows)[k] for k, gain in zip(tableau.tight, tableau.rows[-1])]
         pivots = 0
         while dot(tableau.rows[-1], at) >= (self._floor + 1) * tableau.index:
             index, values = tableau.index, [dot(row, at) for row in tableau.rows[:-1]]
-            gaps = [max(lows[k] * index - v, v - highs[k] * index) for k, v in zip(tableau.basic, values)]
+            gaps = [
+                max(lows[k] * index - v, v - highs[k] * index)
+                for k, v in zip(tableau.basic, values)
+            ]
             if not (wrong := [i for i, gap in enumerate(gaps) if gap > 0]):
                 tight = {k: v * index for k, v in zip(tableau.tight, at)}
                 return tableau, {**tight, **dict(zip(tableau.basic, values))}
             # Greedy pivots are quick but can cycle; then Bland's rule takes over.
             greedy = pivots < 4 * len(values)
-            i = max(wrong, key=gaps.__getitem__) if greedy else min(wrong, key=tableau.basic.__getitem__)
+            i = (
+                max(wrong, key=gaps.__getitem__)
+                if greedy
+                else min(wrong, key=tableau.basic.__getitem__)
+            )
             up = values[i] < lows[tableau.basic[i]] * index
             ratios = [
                 (mpq(abs(gain), abs(a)), label, column)
-                for column, (label, a, gain) in enumerate(zip(tableau.tight, tableau.rows[i], tableau.rows[-1]))
+                for column, (label, a, gain) in enumerate(
+                    zip(tableau.tight, tableau.rows[i], tableau.rows[-1])
+                )
                 if a and at[column] != (highs if (a > 0) == up else lows)[label]
             ]
             if not ratios:

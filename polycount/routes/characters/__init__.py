@@ -1,4 +1,4 @@
-"""The route ``characters``: tables with repeated margins, in no memory, by an average over roots of unity."""
+"""The route ``characters``: tables with repeated margins, by an average over roots of unity."""
 
 from __future__ import annotations
 
@@ -20,7 +20,9 @@ def _margins(problem: Sparse) -> tuple[list[int], list[int]] | None:
     """Recognise the row and column sums of a whole table, in any order."""
     if any(low != high for _, _, low, high in problem.rows):
         return None
-    lines = networks.completed(problem.rows) or networks.completed(networks.sparsified(problem) or ())
+    lines = networks.completed(problem.rows) or networks.completed(
+        networks.sparsified(problem) or ()
+    )
     if not lines or any(len(set(slopes)) > 1 for _, slopes, _, _ in lines):
         return None
     sides = [[line for line in lines if line[1][0] == sign] for sign in (1, -1)]
@@ -36,8 +38,12 @@ def _margins(problem: Sparse) -> tuple[list[int], list[int]] | None:
 
 
 def _cost(margins: Margins) -> Guess:
-    each = (margins.degrees[-1] + 8 * len(margins.degrees)) * (1.5 + margins.bound().bit_length() / 130)
-    return Guess(terms := margins.terms(), "orbits of roots of unity", each + 2e5 / min(terms, 1 << 99))
+    each = (margins.degrees[-1] + 8 * len(margins.degrees)) * (
+        1.5 + margins.bound().bit_length() / 130
+    )
+    return Guess(
+        terms := margins.terms(), "orbits of roots of unity", each + 2e5 / min(terms, 1 << 99)
+    )
 
 
 class Characters(Method):
@@ -59,7 +65,9 @@ class Characters(Method):
         if not sides:
             return NotImplemented
         costs = [(_cost(margins), margins) for margins in (Margins.of(*pair) for pair in sides)]
-        guess, margins = min(costs, key=lambda pair: math.log(pair[0].amount) + math.log(pair[0].each))
+        guess, margins = min(
+            costs, key=lambda pair: math.log(pair[0].amount) + math.log(pair[0].each)
+        )
         yield guess
         job = OrbitJob(margins)
         return job.count((yield job))

@@ -3,9 +3,9 @@ The number of tables with given margins, as an average over roots of unity.
 
 With a root z_j of order q for each column, a row of sum r gives the complete symmetric polynomial
 h_r(z), and the count is the mean of ``prod(h_r(z)) / prod(z_j^c_j)``. That is exact once q exceeds
-every c_j, as the exponents add up to the total. Columns with equal sums are interchangeable, so each
-multiset of their roots needs one term. Turning all roots alike changes no term, so in the first
-class a most frequent root is turned to 1.
+every c_j, as the exponents add up to the total. Columns with equal sums are interchangeable, so
+each multiset of their roots needs one term. Turning all roots alike changes no term, so in the
+first class a most frequent root is turned to 1.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from polycount.runs.jobs import Item, Outcome, Tally
 
 
 class Margins(NamedTuple):
-    """The order q; each column's class and sum; the rows' distinct sums, and how often each occurs."""
+    """The order q; each column's class and sum; the rows' distinct sums and their repeats."""
 
     order: int
     classes: Row
@@ -52,7 +52,7 @@ class Margins(NamedTuple):
 
 
 class _State(NamedTuple):
-    """After some roots: the last, its run, that of root 0, how many runs match that, and the turn."""
+    """After some roots: the last, its run, that of root 0, the runs as long as that, the turn."""
 
     depth: int = 0
     root: int = 0
@@ -129,11 +129,13 @@ class OrbitJob:
         left = classes[depth:].count(0)
         for root in range(state.root if classes[depth] == classes[depth - 1] else 0, order):
             used = state.run if root == state.root else 0
-            if not (left and root and (used == state.most or (order - root) * state.most - used < left)):
+            if not (
+                left and root and (used == state.most or (order - root) * state.most - used < left)
+            ):
                 yield self._after(state, root)
 
 
-def _divided(series: Row, root: int, modulus: int) -> Row:
+def _divided(series: Row, root: int, modulus: int) -> list[int]:
     """Divide by ``1 - root s``."""
     quotient = [series[0]]
     for value in series[1:]:

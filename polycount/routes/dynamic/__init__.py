@@ -23,6 +23,7 @@ from polycount.runs.work import Guess, Wait, Work
 
 # More orders are tried while that is under this part of the best plan's likely cost.
 _PART_FOR_PLANNING = 1 / 6
+_QUICK_TRIES, _WIDER_TRIES = 8, 48
 # A plan joins one that is running only if its bound is this many times lower.
 _BETTER = 2
 # Up to this dimension, draws from a bounding box are as quick, and keep their seeds' meaning.
@@ -53,7 +54,8 @@ def _best(plans: Iterator[Plan], each: float, best: Plan | None, most: int) -> P
             break
         if (plan := next(plans, None)) is None:
             break
-        best = plan if best is None or plan.cost < best.cost else best
+        # Random starts come last, and a bound does not show what their ragged fronts cost.
+        best = plan if best is None or plan.cost * (1 + number / 32) < best.cost else best
     return best
 
 
@@ -75,7 +77,12 @@ class _Sweeps:
     """The sweeps for one question: the best of a few quick tries, and later of a wider search."""
 
     def __init__(
-        self, shape: Shape, problem: Sparse, finish: Callable[[Plan, Sparse], Work[Any]], marked: Row = (), factor: float = 1
+        self,
+        shape: Shape,
+        problem: Sparse,
+        finish: Callable[[Plan, Sparse], Work[Any]],
+        marked: Row = (),
+        factor: float = 1,
     ) -> None:
         self._shape, self._problem, self._finish = shape, problem, finish
         self._marked, self._factor = marked, factor
@@ -84,11 +91,12 @@ class _Sweeps:
 
     def _run(self, plan: Plan, problem: Sparse) -> Work[Any]:
         yield _guess(plan, self._factor)
+        yield Wait(self._each)
         return (yield from self._finish(plan, problem))
 
     def first(self) -> Work[Any]:
         yield Wait(2 * self._each)
-        self.plan = _best(self._plans, self._each, None, 8)
+        self.plan = _best(self._plans, self._each, None, _QUICK_TRIES)
         assert self.plan
         return (yield from self._run(self.plan, self._problem))
 
@@ -96,12 +104,13 @@ class _Sweeps:
         yield Wait(math.inf, lambda: self.plan is not None)
         first = self.plan or _best(self._plans, self._each, None, 1)
         assert first
-        # Nothing says that it will do better, so it is guessed to be a little worse.
-        yield _guess(first, 1.1 * self._factor)
+        # Nothing says that it will do better, so it is a little worse unless the search is cheap.
+        search = Guess(_WIDER_TRIES, "orders", self._each / _PART_FOR_PLANNING)
+        yield min(_guess(first, 1.1 * self._factor), search, key=Guess.seconds)
         variants = yield from _variants(self._shape, self._problem, counting)
-        best, source = _best(self._plans, self._each, first, 48), self._problem
+        best, source = _best(self._plans, self._each, first, _WIDER_TRIES), self._problem
         for variant in variants:
-            plan = _best(orders.plans(variant, self._marked), self._each, None, 48)
+            plan = _best(orders.plans(variant, self._marked), self._each, None, _WIDER_TRIES)
             assert plan and best
             best, source = (plan, variant) if plan.cost < best.cost else (best, source)
         assert best
@@ -139,7 +148,9 @@ def _kept(shape: Shape) -> Work[Paths | None]:
             return None
         yield Wait(2 * orders.try_cost(problem))
         choices = dict.fromkeys(map(tuple, (problem.sizes, problem.loose)))
-        plan = min(orders.plan_for(sizes, problem.rows, range(shape.variables)) for sizes in choices)
+        plan = min(
+            orders.plan_for(sizes, problem.rows, range(shape.variables)) for sizes in choices
+        )
         yield _guess(plan, 3)
         paths = Paths(plan, problem.shifts)
         yield paths.work
@@ -204,7 +215,11 @@ class Dynamic(Method):
             return NotImplemented
         yield Guess(2 ** min(n / 2, 20), "ideals", 5 * n)
         extensions = yield layers.linear_extensions(found[0])
-        return Volume(mpq(extensions * found[1] ** n, math.factorial(n)), n) if extensions else NotImplemented
+        return (
+            Volume(mpq(extensions * found[1] ** n, math.factorial(n)), n)
+            if extensions
+            else NotImplemented
+        )
 
     def points(self, shape: Shape, as_bytes: bool) -> Work[Any]:
         """Follow the kept layers, which have no dead ends."""
@@ -226,7 +241,11 @@ class Dynamic(Method):
     def sample(self, shape: Shape, size: int, generator: random.Random) -> Work[Any]:
         """Draw ranks in the best order. No clock has a say in it, so a seed keeps its meaning."""
         if "draws" not in shape.notes:
-            if shape.given or (problem := (yield from bounding(shape))) is None or problem is NOTHING:
+            if (
+                shape.given
+                or (problem := (yield from bounding(shape))) is None
+                or problem is NOTHING
+            ):
                 return NotImplemented
             equations = sum(row[2] == row[3] for row in problem.rows)
             few = sum(map(bool, problem.sizes)) - equations <= _DIMENSION_OF_BOXES

@@ -34,7 +34,7 @@ def from_log_units(units: int) -> float:
 
 
 class Source(NamedTuple):
-    """A need ``scale * value - slope * x``, where the side ``stored`` holds the value, or it is 1."""
+    """A need ``scale * value - slope * x``; the value is that of the side ``stored``, or 1."""
 
     stored: int | None
     scale: int
@@ -76,9 +76,11 @@ class _Row:
 
 
 class Frontier:
-    """The steps for one order, with bounds on their cost. ``marked`` variables are never exchanged."""
+    """The steps for one order, with bounds on their cost. ``marked`` variables never swap."""
 
-    def __init__(self, sizes: Row, rows: Sequence[SparseRow], order: Row, marked: Collection[int]) -> None:
+    def __init__(
+        self, sizes: Row, rows: Sequence[SparseRow], order: Row, marked: Collection[int]
+    ) -> None:
         self._sizes, self._marked = sizes, set(marked)
         self._places = {variable: k for k, variable in enumerate(order)}
         self._columns: list[dict[_Row, int]] = [{} for _ in order]
@@ -96,7 +98,9 @@ class Frontier:
         for k, variable in enumerate(order):
             own = log_units(sizes[variable] + 1)
             forced, work = self._take(variable)
-            self.cost += from_log_units(states) * (1.0 if forced else 1 + from_log_units(own) / 2) * work
+            self.cost += (
+                from_log_units(states) * (1.0 if forced else 1 + from_log_units(own) / 2) * work
+            )
             leaving[last_use[variable]] += own
             known += own - leaving[k]
             states = min(states + (0 if forced else own), known, self._log_states())
@@ -106,7 +110,10 @@ class Frontier:
         columns, slopes, low, high = given
         rest = dict(sorted(zip(columns, slopes), key=lambda pair: self._places[pair[0]]))
         reach = [a * self._sizes[k] for k, a in rest.items()]
-        least, needs = [sum(v for v in reach if v < 0), -sum(v for v in reach if v > 0)], [high, -low]
+        least, needs = (
+            [sum(v for v in reach if v < 0), -sum(v for v in reach if v > 0)],
+            [high, -low],
+        )
         active = [low == high or needs[s] < -least[1 - s] for s in (0, 1)]
         return _Row(number, rest, least, needs, list(needs), low == high, active)
 
@@ -125,7 +132,7 @@ class Frontier:
         return None
 
     def _take(self, variable: int) -> tuple[bool, int]:
-        """Add a step; return whether an equation forces its value, and the work of one transition."""
+        """Add a step; return whether an equation forces its value, and a transition's work."""
         touched, size = dict(self._columns[variable]), self._sizes[variable]
         for row, a in touched.items():
             del row.rest[variable]
@@ -146,7 +153,9 @@ class Frontier:
             if row in self._open and row.keep[0] != row.keep[1]:
                 self._join(row)
         classes = [members for members in self._classes if len(members) > 1]
-        self.steps.append(Step(variable, lines, [[2 * r.number + r.side for r in c] for c in classes]))
+        self.steps.append(
+            Step(variable, lines, [[2 * r.number + r.side for r in c] for c in classes])
+        )
         changed = sum(len(members) for members in classes if any(r in touched for r in members))
         return forced, 12 + 2 * sum(len(line.sources) for line in lines) + changed
 
@@ -157,17 +166,23 @@ class Frontier:
                 slope, to = -slopes[part] if s else slopes[part], s ^ flipped
                 if any(part.keep):
                     side = s if part.keep[s] else 1 - s
-                    sources.append(Source(2 * part.number + side, 1 if side == s else -1, slope, to))
+                    sources.append(
+                        Source(2 * part.number + side, 1 if side == s else -1, slope, to)
+                    )
                 else:
                     sources.append(Source(None, part.low[s], slope, to))
                 low[to] = min(low[to], part.low[s] - max(0, slope * size))
                 high[to] = min(high[to], part.high[s] - min(0, slope * size))
         equal = row.equal = any(part.equal for part in group)
         row.low = [max(low[s], row.least[s], -high[1 - s] if equal else low[s]) for s in (0, 1)]
-        row.high = [max(row.low[s], min(high[s], -row.low[1 - s]) if equal else high[s]) for s in (0, 1)]
+        row.high = [
+            max(row.low[s], min(high[s], -row.low[1 - s]) if equal else high[s]) for s in (0, 1)
+        ]
         row.active = [bool(row.rest) and (equal or row.low[s] < -row.least[1 - s]) for s in (0, 1)]
-        # An equation keeps the side whose rest is mostly positive, so that equal rests keep equal sides.
-        row.keep = [row.active[s] and (not equal or s == (row.least[0] < row.least[1])) for s in (0, 1)]
+        # An equation keeps the side whose rest is mostly positive, so equal rests agree.
+        row.keep = [
+            row.active[s] and (not equal or s == (row.least[0] < row.least[1])) for s in (0, 1)
+        ]
         self._open[row] = None
         if not any(row.active):
             self._retire(row)
@@ -194,7 +209,9 @@ class Frontier:
         balance: Counter[object] = Counter()
         for k in {*first.rest, *second.rest}:
             a, b = (row.rest.get(k, 0) * (-1) ** row.side for row in (first, second))
-            others = frozenset(pair for pair in self._columns[k].items() if pair[0] not in (first, second))
+            others = frozenset(
+                pair for pair in self._columns[k].items() if pair[0] not in (first, second)
+            )
             colour = ~k if k in self._marked else self._sizes[k]
             balance[colour, others, a, b] += 1
             balance[colour, others, b, a] -= 1

@@ -57,7 +57,9 @@ def box(problem: Sparse) -> tuple[Guess, Work[int]] | None:
         return None
     states, bits = math.prod(row[3] + 1 for row in rows), sum(map(int.bit_length, sizes))
     each = len(sizes) * (0.3 + bits / 500) * (1 + 20 / (rows[-1][3] + 1))
-    return Guess(states, "states in an array", each), _count_in_box(*_unconstrained(sizes, rows), rows)
+    return Guess(states, "states in an array", each), _count_in_box(
+        *_unconstrained(sizes, rows), rows
+    )
 
 
 def _count_in_box(sizes: Row, others: int, rows: Sequence[SparseRow]) -> Work[int]:
@@ -129,11 +131,13 @@ def _halves(sizes: Row, row: SparseRow, sides: Row) -> Generator[Any, None, int]
     for k, a, side in zip(columns, slopes, sides):
         yield Room(_BYTES_IN_PYTHON * (sum(map(len, sums)) + len(sums[side]) * (sizes[k] + 1)))
         sums[side] = sorted(v + a * x for x in range(sizes[k] + 1) for v in sums[side])
-    return sum(bisect.bisect(sums[1], high - v) - bisect.bisect(sums[1], low - 1 - v) for v in sums[0])
+    return sum(
+        bisect.bisect(sums[1], high - v) - bisect.bisect(sums[1], low - 1 - v) for v in sums[0]
+    )
 
 
 def order_of(constraints: Constraints) -> tuple[list[int], int] | None:
-    """Recognise an order polytope: return the set below each element, and the length of the range."""
+    """Recognise an order polytope: return the set below each element, and the range's length."""
     n, ends = constraints.variables, [{0} if constraints.nonnegative else set(), set[int]()]
     below, above, bounded = [0] * n, [0] * n, [[constraints.nonnegative] * n, [False] * n]
     for constant, *slopes in () if constraints.equations else constraints.inequalities:
@@ -154,7 +158,9 @@ def order_of(constraints: Constraints) -> tuple[list[int], int] | None:
 
 def linear_extensions(below: Row) -> Compiled:
     """Return the work of counting the paths through the ideals; a cycle leaves none."""
-    return Compiled(WHAT, "ideals", [partial(kernel.dynamic.ideals_task, below)], lambda: _ideals(below))
+    return Compiled(
+        WHAT, "ideals", [partial(kernel.dynamic.ideals_task, below)], lambda: _ideals(below)
+    )
 
 
 def _ideals(below: Row) -> Generator[Any, None, int]:
@@ -162,7 +168,13 @@ def _ideals(below: Row) -> Generator[Any, None, int]:
     for _ in below:
         new: Counter[int] = Counter()
         for ideal, ways in layer.items():
-            new.update({ideal | 1 << k: ways for k, under in enumerate(below) if not (ideal >> k & 1 or under & ~ideal)})
+            new.update(
+                {
+                    ideal | 1 << k: ways
+                    for k, under in enumerate(below)
+                    if not (ideal >> k & 1 or under & ~ideal)
+                }
+            )
             yield Room(4 * _BYTES_IN_PYTHON * (len(layer) + len(new)))
         layer = new
     return sum(layer.values())

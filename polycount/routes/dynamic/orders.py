@@ -1,4 +1,4 @@
-"""The order of the variables: a few greedy tries, judged by the states that are left after merging."""
+"""The order of the variables: a few greedy tries, judged by the states left after merging."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def greedy_order(sizes: Row, rows: Sequence[SparseRow], style: int) -> Row:
 
     Styles 0 and 1 weigh a row by its range, and break ties along or against a flow. Styles 2 and 3
     open wide or narrow rows first. Style 4 does not mind opening rows, as they may depend on each
-    other. The others start somewhere else each.
+    other. Styles 5 and 6 go by the flow alone, and so do the others, from some other start each.
     """
     if (found := tried(dynamic.order_for, sizes, rows, style)) is not NotImplemented:
         return list(found)
@@ -44,7 +44,9 @@ def greedy_order(sizes: Row, rows: Sequence[SparseRow], style: int) -> Row:
         size = log_units(max(1, min(high - least, most - low) + 1))
         lean, sign = sum(1 if a > 0 else -1 for a in slopes), 1 if style % 2 else -1
         tilt = max(-256, min(256, sign * lean))
-        weights.append(1024 + 64 * size + tilt if style < 2 else 4096 + (sign * size if style < 4 else tilt))
+        weights.append(
+            1024 + 64 * size + tilt if style < 2 else 4096 + (sign * size if style < 4 else tilt)
+        )
         if style == 4:
             weights[r] = 1 << 14 if low == high else 1 << 12
 
@@ -62,7 +64,7 @@ def greedy_order(sizes: Row, rows: Sequence[SparseRow], style: int) -> Row:
     order, waiting = list[int](), list(range(n))
     while waiting:
         best = min(waiting, key=lambda k: (scores[k], recent[k]))
-        order.append(best if order or style <= 4 else style * 7919 % n)
+        order.append(best if order or style <= 6 else style * 7919 % n)
         waiting.remove(order[-1])
         for r in rows_of[order[-1]]:
             old = score(r)
@@ -83,15 +85,20 @@ def plan_for(sizes: Row, rows: Sequence[SparseRow], order: Row, marked: Row = ()
 
 def try_cost(problem: Sparse) -> int:
     """Return the operations of one try, roughly."""
-    return _OPERATIONS_PER_ENTRY * (sum(len(row[0]) for row in problem.rows) + len(problem.sizes))
+    entries, n = sum(len(row[0]) for row in problem.rows), len(problem.sizes)
+    return (entries + n) * (_OPERATIONS_PER_ENTRY + 6 * entries // n)
 
 
-def plans(problem: Sparse, marked: Row = (), styles: int = 12) -> Iterator[Plan]:
-    """Yield plans, the likeliest first. Tight bounds prune more, and loose ones keep the symmetry."""
+def plans(problem: Sparse, marked: Row = (), styles: int = 13) -> Iterator[Plan]:
+    """Yield plans, the likeliest first. Tight bounds prune more; loose ones keep symmetry."""
     choices = [problem.loose, problem.sizes] if problem.loose != problem.sizes else [problem.sizes]
     seen = []
-    for style in (2, 0, None, 1, 3, *range(4, styles)):
-        order = range(len(problem.sizes)) if style is None else greedy_order(problem.sizes, problem.rows, style)
+    for style in (2, 0, None, 5, 6, 1, 3, 4, *range(7, styles)):
+        order = (
+            range(len(problem.sizes))
+            if style is None
+            else greedy_order(problem.sizes, problem.rows, style)
+        )
         for candidate in (list(order), list(order)[::-1]):
             if candidate not in seen:
                 seen.append(candidate)
@@ -99,6 +106,6 @@ def plans(problem: Sparse, marked: Row = (), styles: int = 12) -> Iterator[Plan]
 
 
 def closing_plan(problem: Sparse, marked: Row) -> Plan:
-    """Return the plan that suits many open rows of low rank, such as the partial sums of a tableau."""
+    """Return the plan for many open rows of low rank, such as a tableau's partial sums."""
     order = greedy_order(problem.sizes, problem.rows, 4)
     return plan_for(problem.sizes, problem.rows, order, marked)

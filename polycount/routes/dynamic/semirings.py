@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from polycount.exact.numbers import Row, Vector
@@ -18,12 +18,14 @@ class Weighing(NamedTuple):
     """
 
     cells: int
-    flows: list[Vector] | None
+    flows: Sequence[Vector] | None
     shift: int = 0
     gain: int | None = None
 
 
-def moments(weight: Mapping[Vector, int], order: Row, shifts: Row, sizes: Row) -> tuple[list[Weighing], int]:
+def moments(
+    weight: Mapping[Vector, int], order: Row, shifts: Row, sizes: Row
+) -> tuple[list[Weighing], int]:
     """
     Return the weighings of a sum, and the bits of a bound on the weight.
 
@@ -39,7 +41,9 @@ def moments(weight: Mapping[Vector, int], order: Row, shifts: Row, sizes: Row) -
         moves = [(place, rest, 1) for place, rest in enumerate(cells, 1)]
         moves += [(0, rest, factor) for rest, factor in starting.get(variable, ())]
         steps = [
-            (source, rest[1:], rest[0][1], factor) if rest and rest[0][0] == variable else (source, rest, 0, factor)
+            (source, rest[1:], rest[0][1], factor)
+            if rest and rest[0][0] == variable
+            else (source, rest, 0, factor)
             for source, rest, factor in moves
         ]
         cells = [*dict.fromkeys(rest for _, rest, _, _ in steps if rest), ()]

@@ -40,11 +40,14 @@ class _Transitions:
         ]
 
     def successors(self, k: int, state: Row) -> Iterator[tuple[int, list[int]]]:
-        """Yield each value of the variable that no side rules out, with the next state, unsorted."""
+        """Yield each value that no side rules out, with the next state, unsorted."""
         step, places = self.steps[k], self._places[k]
         low, high, lines = 0, self.sizes[step.variable], []
         for _, sources, least, keep in step.lines:
-            needs = [(s * (1 if side is None else state[places[side]]), a, to) for side, s, a, to in sources]
+            needs = [
+                (s * (1 if side is None else state[places[side]]), a, to)
+                for side, s, a, to in sources
+            ]
             lines.append((needs, least, keep))
             for need, a, to in needs:
                 if a > 0:
@@ -62,7 +65,9 @@ class _Transitions:
                     left[to] = min(left[to], need - a * x)
                 if left[0] + left[1] < 0:
                     break
-                after += left if keep[0] and keep[1] else [left[keep[1]]] if keep[0] or keep[1] else []
+                after += (
+                    left if keep[0] and keep[1] else [left[keep[1]]] if keep[0] or keep[1] else []
+                )
             else:
                 yield x, after
 
@@ -82,7 +87,7 @@ def _read(step: Step) -> set[int | None]:
 def _weighed(weighing: Weighing, x: int, value: Row, old: Row | None) -> Row:
     if weighing.flows is None:
         assert weighing.gain is not None
-        return max([value[0] + weighing.gain * x], old) if old else [value[0] + weighing.gain * x]
+        return [max([value[0] + weighing.gain * x, *(old or ())])]
     new = list(old or [0] * weighing.cells)
     for source, target, power, factor in weighing.flows:
         new[target] += value[source] * factor * (x + weighing.shift) ** power
@@ -90,12 +95,14 @@ def _weighed(weighing: Weighing, x: int, value: Row, old: Row | None) -> Row:
 
 
 class _Sweep(Solo):
-    """The twin of the kernel's sweep. The result is the last cell of the last state, if there is one."""
+    """The twin of the kernel's sweep. The result is the last cell of the last state, if any."""
 
     def __init__(self, plan: Plan, weighings: Sequence[Weighing]) -> None:
         self._transitions, self._weighings = _Transitions(plan), weighings
         self._k, self._memory = 0, 0
-        self._layer: dict[Vector, Row] = {(): [0 if weighings and weighings[0].flows is None else 1]}
+        self._layer: dict[Vector, Row] = {
+            (): [0 if weighings and weighings[0].flows is None else 1]
+        }
         self._work = self._layers()
 
     def _layers(self) -> Generator[None, None, Any]:
@@ -244,7 +251,9 @@ class Paths:
 
     def rank(self, point: Row) -> int:
         """Return the rank of a lattice point."""
-        return int(self._twin.rank(point) if self._twin else self._looked_up(kernel.dynamic.rank_of, point))
+        return int(
+            self._twin.rank(point) if self._twin else self._looked_up(kernel.dynamic.rank_of, point)
+        )
 
     def _looked_up(self, function: Any, *arguments: Any) -> Any:
         try:

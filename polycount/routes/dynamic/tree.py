@@ -1,4 +1,4 @@
-"""Elimination along a tree, for constraint graphs of small width that no line of variables suits."""
+"""Elimination along a tree, for constraint graphs of small width that no line order suits."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from polycount import kernel
-from polycount.exact.numbers import Row, Vector
+from polycount.exact.numbers import Row, Vector, dot
 from polycount.geometry.sparse import Sparse, SparseRow
 from polycount.routes.dynamic.frontier import from_log_units, log_units
 from polycount.routes.dynamic.sweep import WHAT
@@ -20,7 +20,9 @@ _MOST_OPERATIONS = 1e12
 _BYTES_PER_ENTRY = 200  # In Python.
 
 
-def elimination_order(sizes: Row, rows: Sequence[SparseRow], most: float) -> tuple[float, Row] | None:
+def elimination_order(
+    sizes: Row, rows: Sequence[SparseRow], most: float
+) -> tuple[float, Row] | None:
     """Take the variable with the smallest table each time; ``None`` past ``most`` operations."""
     if (found := kernel.tried(kernel.dynamic.tree_order, sizes, rows, most)) is not NotImplemented:
         return found and (found[0], found[1])
@@ -45,7 +47,11 @@ def elimination_order(sizes: Row, rows: Sequence[SparseRow], most: float) -> tup
 def tree(problem: Sparse, most: float) -> tuple[Guess, Work[int]] | None:
     """Offer to eliminate, unless that takes more than so many operations."""
     found = elimination_order(problem.sizes, problem.rows, min(most, _MOST_OPERATIONS))
-    return found and (Guess(found[0] / 10, "entries of tables", 5), _count(problem, found[1]))
+    checks = sum(len(row[0]) for row in problem.rows) / len(problem.sizes)
+    return found and (
+        Guess(found[0] / 10, "entries of tables", 4 + checks / 2),
+        _count(problem, found[1]),
+    )
 
 
 def _count(problem: Sparse, order: Row) -> Work[int]:
@@ -54,22 +60,26 @@ def _count(problem: Sparse, order: Row) -> Work[int]:
     return int(math.prod((yield Compiled(WHAT, "entries", [task], lambda: _eliminated(*data)))))
 
 
-def _eliminated(sizes: Row, rows: Sequence[SparseRow], order: Row) -> Generator[Any, None, list[int]]:
+def _eliminated(
+    sizes: Row, rows: Sequence[SparseRow], order: Row
+) -> Generator[Any, None, list[int]]:
     tables: list[tuple[Vector, dict[Vector, int]]] = []
     for variable in order:
         own = [table for table in tables if variable in table[0]]
         checks = [row for row in rows if variable in row[0]]
         tables = [table for table in tables if variable not in table[0]]
         rows = [row for row in rows if variable not in row[0]]
-        scope = tuple(sorted({k for part in (*own, *checks) for k in part[0]} - {variable}))
+        near = {k for keys, _ in own for k in keys} | {k for row in checks for k in row[0]}
+        scope = tuple(sorted(near - {variable}))
         held = sum(len(table[1]) for table in (*tables, *own))
         yield Room(_BYTES_PER_ENTRY * (held + math.prod(sizes[k] + 1 for k in scope)))
-        new = {}
-        for values in itertools.product(*(range(sizes[k] + 1) for k in scope)):
-            x, new[values] = dict(zip(scope, values)), 0
-            for x[variable] in range(sizes[variable] + 1):
-                if all(low <= sum(a * x[k] for k, a in zip(*row)) <= high for *row, low, high in checks):
-                    new[values] += math.prod(table[tuple(x[k] for k in keys)] for keys, table in own)
-                yield None
+        new: dict[Vector, int] = {}
+        for values in itertools.product(*(range(sizes[k] + 1) for k in (*scope, variable))):
+            at = dict(zip((*scope, variable), values)).__getitem__
+            fits = all(low <= dot(a, list(map(at, keys))) <= high for keys, a, low, high in checks)
+            factors = [table[tuple(map(at, keys))] for keys, table in own]
+            ways = math.prod(factors) if fits else 0
+            new[values[:-1]] = new.get(values[:-1], 0) + ways
+            yield None
         tables.append((scope, new))
     return [table[()] for _, table in tables]

@@ -22,6 +22,7 @@ from polycount.runs.work import Guess, Wait, Work
 # A small call has at most so many variables and entries, and its nodes look at so many rows.
 _SMALL_VARIABLES, _SMALL_ENTRIES, _SMALL_LOOKS = 16, 400, 60_000
 _OPERATIONS_PER_MONOMIAL = 300
+_LEAST_GROWTH = 0.3  # Of the logarithm of the nodes, from one level to the next.
 
 
 class SmallSearch(Method):
@@ -67,15 +68,16 @@ def _reduced(shape: Shape, per_point: float) -> Work[Body | None]:
     d, index = body.dimension, body.tableau.index
     width = math.log(int(body.spread) + 1) - math.log(d) - math.log(index) / d
     levels = d if per_point else d - 1
-    rough = math.exp(min(500, levels * max(0.0, width - 1)))
+    rough = math.exp(min(500, levels * max(_LEAST_GROWTH, width - 1)))
     yield Guess(rough, "nodes", _per_node(body) + per_point)
     yield Wait(reduction_cost(body), lambda: reduced in shape.notes)
     if reduced not in shape.notes:
         shape.notes[reduced] = reduced(body)
-    body, nodes = shape.notes[reduced]
-    yield Guess(
-        math.exp(min(500, nodes * levels / max(1, d - 1))), "nodes", _per_node(body) + per_point
-    )
+    found: tuple[Body, float] = shape.notes[reduced]
+    body, nodes = found
+    nodes = max(nodes / max(1, d - 1), _LEAST_GROWTH) * levels
+    yield Guess(math.exp(min(500, nodes)), "nodes", _per_node(body) + per_point)
+    yield Wait(60 * len(body.system.rows) * d * d)  # The enumerator's first tableaus.
     return body
 
 

@@ -109,7 +109,7 @@ class Search:
 
         def fit(rows: Rows) -> bool:
             largest = [max(max(column), -min(column)) for column in zip(*rows)]
-            return dot(largest, box) < _KERNEL_VALUES
+            return bool(dot(largest, box) < _KERNEL_VALUES)
 
         system = self.system
         if not fit(system.rows) or 2 * max(box) >= _KERNEL_VALUES or len(box) > _KERNEL_DIMENSION:

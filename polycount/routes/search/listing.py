@@ -95,6 +95,6 @@ def started(stream: Work[None]) -> Work[Work[None]]:
 
 
 def _chained(held: list[Batch], stream: Work[None]) -> Work[None]:
-    for batch in held:
+    for batch in held:  # noqa: UP028 (a list's iterator takes no replies)
         yield batch
     yield from stream

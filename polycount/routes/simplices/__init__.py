@@ -62,7 +62,7 @@ def _corners(shape: Shape, exactly: bool = False) -> Work[Rows]:
         likely = likely_facets(count, d) ** (0.7 if body.degenerate else 1)
         yield _walk_guess(min(int(likely), 10**9) + d, d + 1)
     elif len(points) <= _POINTS_PER_COORDINATE * size and not exactly:
-        return sorted(set(points))
+        return sorted(set(map(tuple, points)))
     return sorted(map(tuple, (yield Ask("vertices", shape, later=1, free=True)).points))
 
 

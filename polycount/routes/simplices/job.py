@@ -1,4 +1,4 @@
-"""The half-open simplices of a triangulation and their boxes, as a job that can be cut into tasks."""
+"""The half-open simplices of a triangulation and their boxes, as a job."""
 
 from __future__ import annotations
 
@@ -28,8 +28,8 @@ class Goal(IntEnum):
 
 class SimplexJob:
     """
-    An item is ``(path, 0, 0, (), ())`` for a subtree, or ``(path, start, stop, orders, generators)``
-    for a part of one box, whose points those cycles number.
+    An item is ``(path, 0, 0, (), ())`` for a subtree, or
+    ``(path, start, stop, orders, generators)`` for a part of the box that those cycles span.
 
     A simplex with a determinant over ``largest`` is only named, by the key ``(0, *corners)``, in
     which a corner k opposite an open facet stands as ``~k``.
@@ -74,7 +74,7 @@ class SimplexJob:
         if found := self._compiled(False) or self._compiled(True):
             return found[1], found[2], found[3], True
         whole = self._exact()
-        return len(whole.root.rows), whole.scale, whole.root.index, False
+        return len(whole.root.rows), whole.scale, whole.root.determinant, False
 
     def run(self, items: Sequence[Item], budget: float) -> Outcome:
         """Work on items for about ``budget`` seconds."""
@@ -133,16 +133,16 @@ class _Stretch:
     def _add(self, cell: Cell, path: Row) -> None:
         self.steps += 1
         if self._job.goal is Goal.VOLUMES:
-            add_tally(self.tally, {self._key(cell): [cell.index]})
-        elif cell.index > self._job.largest:
+            add_tally(self.tally, {self._key(cell): [cell.determinant]})
+        elif cell.determinant > self._job.largest:
             corners = (~k if self._whole.hides(row) else k for k, row in cell.by_label())
             self.tally[(0, *corners)] = [1]
         else:
             columns = list(zip(*cell.rows))[len(self._whole.points) :]
-            self._add_box(cell, path, diagonalise(columns, cell.index), 0, cell.index)
+            self._add_box(cell, path, diagonalise(columns, cell.determinant), 0, cell.determinant)
 
     def _add_box(self, cell: Cell, path: Row, cycles: Cycles, start: int, stop: int) -> None:
-        corners, order = [self._whole.points[label] for label in cell.labels], cell.index
+        corners, order = [self._whole.points[label] for label in cell.labels], cell.determinant
         opened, columns = list(map(self._whole.hides, cell.rows)), list(zip(*corners))
         series = [0] * (sum(columns[0]) + 1) if self._job.goal is Goal.SERIES else None
         for number in range(start, stop):

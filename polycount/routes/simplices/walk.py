@@ -20,9 +20,9 @@ from polycount.exact.numbers import Row, Rows, dot
 
 
 class Cell(NamedTuple):
-    """Row i holds each column's coordinate on the corner ``labels[i]``, times ``index``."""
+    """Row i holds each column's coordinate on the corner ``labels[i]``, times ``determinant``."""
 
-    index: int
+    determinant: int
     rows: Rows
     labels: Row
 
@@ -32,7 +32,7 @@ class Cell(NamedTuple):
         if top[column] < 0:
             top = [-v for v in top]
         rows = [
-            [(v * top[column] - own[column] * t) // self.index for v, t in zip(own, top)]
+            [(v * top[column] - own[column] * t) // self.determinant for v, t in zip(own, top)]
             for own in self.rows
         ]
         labels = list(self.labels)
@@ -55,9 +55,9 @@ class Triangulation:
             coordinates = lattice.hermite(coordinates, n)
         units = lattice.identity(len(coordinates))
         cell = Cell(1, [a + b for a, b in zip(coordinates, units)], [n] * len(units))
-        for k in self._first:
-            free = (i for i, label in enumerate(cell.labels) if label == n and cell.rows[i][k])
-            cell = cell.pivot(next(free), k)
+        for j in self._first:
+            free = (i for i, label in enumerate(cell.labels) if label == n and cell.rows[i][j])
+            cell = cell.pivot(next(free), j)
         while (k := self._point_below(cell)) is not None:
             ratios = [
                 ([mpq(row[c], row[k]) for c in self._first], i)
@@ -66,7 +66,9 @@ class Triangulation:
             ]
             cell = cell.pivot(min(ratios)[1], k)
         self.root, degrees = cell, [points[label][0] for label in cell.labels]
-        self.scale = math.gcd(*(dot(degrees, c) // cell.index for c in list(zip(*cell.rows))[n:]))
+        self.scale = math.gcd(
+            *(dot(degrees, c) // cell.determinant for c in list(zip(*cell.rows))[n:])
+        )
 
     def _point_below(self, cell: Cell) -> int | None:
         corners = cell.by_label()

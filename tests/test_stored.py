@@ -1,0 +1,158 @@
+"""What earlier releases wrote still opens. The files in data/ are never written again."""
+
+import logging
+import pickle
+import shutil
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from oracles import margins
+
+import polycount as pc
+
+DATA = Path(__file__).with_name("data")
+KNAPSACK = pc.Polyhedron([[2, 3, 1]], [12], variables="a b c")
+TRIANGLE = pc.Polyhedron(vertices=[[0, 0], ["7/2", 0], [0, "8/3"]])
+
+
+def objects():
+    """One of each public type, under the names that the stored pickles use."""
+    h = pc.CountingFunction([[1, 1, 1, 1], [0, 1, 2, 3]])
+    nest = pc.CountingFunction.from_constraints("0 <= 2i <= j < n, j <= m", ["n", "m"])
+    group, cone = (
+        pc.QuotientGroup([[2, 0], [0, 14]]),
+        pc.Basis([[1, 2, 4]], [2]).supporting_cone([5]),
+    )
+    f = KNAPSACK.generating_function()
+    return {
+        "standard": KNAPSACK,
+        "constraints": pc.Polyhedron.from_constraints("0 <= 2i <= j <= 19/2"),
+        "hull": TRIANGLE,
+        "counting_function": h,
+        "nest": nest,
+        "chamber": h.chamber([4, 5]),
+        "parametric_chamber": nest.chamber([9, 4]),
+        "basis": h.basis([0, 3]),
+        "group": group,
+        "element": group([1, 3]),
+        "cone": cone,
+        "piece": pc.Basis([[5, 7, 3]], [0]).supporting_cone([100]).signed_decomposition()[0][1],
+        "denominator": cone.denominator(),
+        "function": f,
+        "difference": f - f * 2,
+        "H": h.generating_function(),
+        "affine_map": pc.Polyhedron(vertices=[[-1], [1]]).standard_form()[1],
+        "ehrhart": pc.Polyhedron([[6, 9, 20]], [1]).ehrhart_quasipolynomial(),
+        "floors": pc.Polyhedron([[1009, 2003, 3001]], [1]).ehrhart_quasipolynomial(),
+        "piecewise": h.piecewise(),
+        "weighted": nest.piecewise("i*j"),
+        "error": pc.InputError("a message"),
+        "graph": h.chamber_graph(),
+    }
+
+
+Z = [Fraction(1, 2), Fraction(2, 3), Fraction(5, 7)]
+QUERIES = {
+    "standard": lambda P: (P.count(), P.variables(), P.dilation(2).volume()),
+    "constraints": lambda P: (P.variables(), list(P.integral_points())),
+    "hull": lambda P: (P.count(), P.vertices()),
+    "counting_function": lambda h: (h([9, 11]), len(list(h.chambers()))),
+    "nest": lambda h: (h([9, 4]), h.piecewise()([30, 17])),
+    "chamber": lambda c: (c.rays(), c.quasipolynomial()([4, 5]), len(c.neighbors())),
+    "parametric_chamber": lambda c: (c.inequalities(), c.quasipolynomial()([9, 4])),
+    "basis": lambda b: (b.indices, b.orders()),
+    "group": lambda G: G.invariants(),
+    "element": lambda g: g.order(),
+    "cone": lambda cone: cone.generating_function()(Z),
+    "piece": lambda cone: cone.generating_function()(Z),
+    "denominator": lambda d: d(Z),
+    "function": lambda f: (f(Z), f.series(5)),
+    "difference": lambda f: f(Z),
+    "H": lambda H: H([Fraction(1, 3), Fraction(1, 5)], [*Z, 1]),
+    "affine_map": lambda back: back([1, 1]),
+    "ehrhart": lambda q: ([q(t) for t in range(-9, 99)], q.period(), q.to_sympy().subs("t", 77)),
+    "floors": lambda q: (q(10**12), q.to_sympy().subs("t", 10**9)),
+    "piecewise": lambda f: (
+        [f([5, y]) for y in range(-1, 17)],
+        len(f),
+        f.to_sympy().subs({"y0": 4, "y1": 5}),
+    ),
+    "weighted": lambda f: [(f([9, m]), f[0][1].degree()) for m in range(12)],
+    "error": str,
+    "graph": lambda graph: sorted(wall for *_, wall in graph.edges(data="wall")),
+}
+
+
+@pytest.mark.parametrize("file", ["released/objects.pickle", "objects-1.pickle"])
+def test_pickles(file):
+    stored, fresh = pickle.loads((DATA / file).read_bytes()), objects()
+    for again in (stored, pickle.loads(pickle.dumps(stored))):
+        for name, query in QUERIES.items():
+            assert type(again[name]) is type(fresh[name])
+            assert query(again[name]) == query(fresh[name]), name
+    for name in list(QUERIES)[:13]:
+        assert stored[name] == fresh[name] and hash(stored[name]) == hash(fresh[name]), name
+
+
+def test_pickles_name_no_private_module_and_refuse_a_later_version():
+    data = pickle.dumps(objects(), 0)
+    modules = {
+        line[line.index(b"cpolycount") + 1 :] for line in data.split() if b"cpolycount" in line
+    }
+    assert modules <= {
+        getattr(pc, name).__module__.encode() for name in pc.__all__ if name != "polytopes"
+    }
+    with pytest.raises(pc.InputError, match="upgrade"):
+        object.__new__(pc.Polyhedron).__setstate__({"_stored": (2, ())})
+
+
+@pytest.mark.parametrize("path", sorted(DATA.glob("released/[kt]*.*")), ids=lambda path: path.name)
+def test_written_files(path):
+    P, expected = pc.read(path), KNAPSACK if path.stem == "knapsack" else TRIANGLE
+    assert P.vertices() == expected.vertices() and P.count() == expected.count()
+
+
+def beside(A, B):
+    return [row + [0] * len(B[0]) for row in A] + [[0] * len(A[0]) + row for row in B]
+
+
+TABLES = {"A": margins(3, 4), "y": [4, 4, 4, 3, 3, 3, 3]}
+PRODUCT = {"A": beside(margins(3, 3), [[1, 2, 3]]), "y": [4, 5, 6, 4, 5, 6, 7]}
+CROSS = [[s * 3 * (i == j) for j in range(4)] + [s * (i == 0)] for i in range(4) for s in (1, -1)]
+VERSION_1 = {
+    "count": (TABLES, "count", (), 415),
+    "search": (TABLES, "count", (), 415),
+    "sum": (TABLES, "sum", ("x0*x5",), 475),
+    "ehrhart": ({"A": margins(3, 3), "y": [1] * 6}, "h_star_vector", (), (1, 1, 1)),
+    "volume": (PRODUCT, "volume", (), Fraction(23765, 96)),
+    "product-count": (PRODUCT, "count", (), 1560),
+    "product-sum": (PRODUCT, "sum", ("x0*x10",), 2025),
+    "hull": ({"vertices": CROSS}, "count", (), 65),
+    "semimagic": ({"A": margins(4, 4), "y": [5] * 8}, "count", (), 40176),
+}
+VERSION_2 = {
+    "cones": (TABLES, "count", (), 415),
+    "characters": ({"A": margins(3, 3), "y": [1] * 6}, "volume", (), Fraction(1, 8)),
+    "simplices": ({"vertices": CROSS}, "volume", (), 18),
+}
+
+
+@pytest.mark.parametrize("name", [*VERSION_1, *VERSION_2])
+def test_checkpoints_resume_with_their_work(name, tmp_path, caplog, backend):
+    keywords, call, arguments, expected = {**VERSION_1, **VERSION_2}[name]
+    folder, route = ("released", "auto") if name in VERSION_1 else ("checkpoints-2", name)
+    path = shutil.copy(DATA / folder / f"{name}.checkpoint", tmp_path)
+    caplog.set_level(logging.INFO, "polycount")
+    found = getattr(pc.Polyhedron(**keywords), call)(*arguments, route=route, checkpoint=path)
+    assert found == expected and "resuming after" in caplog.text and not Path(path).exists()
+
+
+def test_seeds_and_standard_forms_keep_their_meaning(backend):
+    assert KNAPSACK.sample(4, seed=1) == [(3, 1, 3), (2, 0, 8), (3, 0, 6), (0, 3, 3)]
+    assert pc.Polyhedron(margins(3, 3), [40, 50, 60] * 2).sample(2, seed=7) == [
+        (3, 34, 3, 4, 6, 40, 33, 10, 17),
+        (13, 5, 22, 2, 27, 21, 25, 18, 17),
+    ]
+    Q = pc.Polyhedron(ieqs=[[1, 2, 3], [7, -2, 1], [9, 1, -4], [50, 1, 1]]).standard_form()[0]
+    assert pc.Polyhedron([[-2, -1, -1, 3], [-1, -3, -2, -2]], [132, -140]) == Q
