@@ -51,7 +51,7 @@ class Shape:
         return shape
 
     def untrimmed(self) -> Shape:
-        """Return the same polyhedron, with the presolve that seeds and old checkpoints depend on."""
+        """Return it with the presolve that seeds and old checkpoints depend on."""
         shape = Shape(self.variables, self.constraints)
         shape.trim = False
         return shape

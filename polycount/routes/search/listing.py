@@ -15,7 +15,7 @@ from polycount.routes.search.job import Search
 from polycount.runs.work import Solo, Stepwise, Wait, Work
 
 FIRST_POINTS = 256  # That a listing must show before it is trusted with the rest.
-FEW_POINTS = 200_000  # That may be held and sorted.
+FEW_POINTS = 20_000  # That may be held and sorted.
 _BATCH = 4096
 _SECONDS_PER_BATCH = 0.002
 _FAIR_NODES_PER_POINT = 64

@@ -26,7 +26,7 @@ _POINTS_PER_COORDINATE = 12
 # The series of a simplex has as many terms as its corners' denominators add up to.
 _LARGEST_DENOMINATOR = 1000
 _LARGEST_BOX = 1 << 36
-_FEW_POINTS = 200_000  # That may be held and sorted.
+_FEW_POINTS = 20_000  # That may be held and sorted.
 # A generating function is a list of points only within so many tableau entries and terms.
 _FUNCTION_ENTRIES, _FUNCTION_POINTS = 10**8, 5000
 _IN_PYTHON = 100
