@@ -13,7 +13,7 @@ def extension(source):
         f"polycount.kernel.{name}",
         [source],
         include_dirs=["polycount/kernel"],
-        depends=sorted(glob("polycount/kernel/*.hpp") + glob(f"polycount/kernel/{name[1:]}/*.hpp")),
+        depends=sorted(glob("polycount/kernel/**/*.hpp", recursive=True)),
         language="c++",
         # GCC 12 wrongly warns of uninitialised values inside its own vector intrinsics.
         extra_compile_args=[

@@ -24,6 +24,7 @@ from polycount.errors import (
     UnboundedError,
 )
 from polycount.generating_function import Denominator, GeneratingFunction
+from polycount.integer_set import IntegerSet
 from polycount.kernel import kernel_available
 from polycount.piecewise import PiecewiseQuasiPolynomial
 from polycount.polyhedron import Polyhedron, read
@@ -44,6 +45,7 @@ __all__ = [
     "GeneratingFunction",
     "GroupElement",
     "InputError",
+    "IntegerSet",
     "LimitError",
     "PiecewiseQuasiPolynomial",
     "PoleError",

@@ -78,7 +78,7 @@ class Value:
         if version:
             self._load(*data)
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
         return rf"$\displaystyle {self._latex_()}$"
 
     def _latex(self, printer: Any) -> str:

@@ -13,6 +13,7 @@ from polycount._value import Value, cached_method, counted
 from polycount.basis import Basis
 from polycount.errors import InputError
 from polycount.exact import lattice
+from polycount.exact.floors import Condition, terms_of
 from polycount.exact.numbers import (
     Number,
     Vector,
@@ -23,6 +24,7 @@ from polycount.exact.numbers import (
     plain_vector,
     primitive,
 )
+from polycount.formulas.text import Writer
 from polycount.generating_function import GeneratingFunction, check_method
 from polycount.geometry.description import Description, right_side
 from polycount.geometry.fan import Cell
@@ -48,6 +50,8 @@ class Chamber(Value):
 
         >>> gamma = pc.CountingFunction([[1, 1, 1, 1], [0, 1, 2, 3]]).chamber([4, 5]); gamma
         Chamber with 4 bases
+        >>> print(gamma)
+        y0 <= y1 and 2*y0 >= y1
         >>> gamma.rays(), [3, 3] in gamma
         (((1, 1), (1, 2)), True)
     """
@@ -74,6 +78,18 @@ class Chamber(Value):
 
     def __repr__(self) -> str:
         return f"Chamber with {counted(self._cell.size, 'basis', 'bases')}"
+
+    def _region(self) -> tuple[Condition, ...]:
+        symbols = range(len(self._complex.parameters))
+        kinds = (self.equations(), True), (self.inequalities(), False)
+        return tuple(
+            Condition(terms_of(symbols, row[1:]), row[0], kind)
+            for rows, kind in kinds
+            for row in rows
+        )
+
+    def __str__(self) -> str:
+        return Writer(self._complex.parameters).region(self._region()) or "everywhere"
 
     def _latex_(self) -> str:
         if self._cell.size > 2000:  # Finding the facets would take a while.
@@ -188,8 +204,8 @@ class Chamber(Value):
             >>> chamber.quasipolynomial().to_sympy()
             y0 + 1
         """
-        formula = self._complex.formulas(weight).of_cell(self._cell)
-        return QuasiPolynomial(formula, self._complex.parameters)
+        maker = self._complex.formulas(weight)
+        return QuasiPolynomial(maker.of_cell(self._cell), self._complex.parameters, maker.whole)
 
     def _member(self, y: Any) -> Vector:
         point = integer_vector(right_side(y, len(self._complex.parameters)), "y")

@@ -13,7 +13,20 @@ from polycount.basis import Basis
 from polycount.chamber import Chamber
 from polycount.errors import InputError, UnboundedError
 from polycount.exact import lattice
-from polycount.exact.numbers import Vector, brief, check_terms, dot, entries, integer_matrix, shaped
+from polycount.exact.numbers import (
+    Rows,
+    Vector,
+    brief,
+    check_terms,
+    cleared_rows,
+    dot,
+    entries,
+    integer_matrix,
+    is_sequence,
+    negated,
+    shaped,
+)
+from polycount.formulas import closed, parametric, weights
 from polycount.formulas.evaluation import Poles
 from polycount.formulas.terms import Term
 from polycount.generating_function import GeneratingFunction, as_point
@@ -21,7 +34,7 @@ from polycount.geometry.description import Description, as_rows, right_side, var
 from polycount.geometry.family import Family
 from polycount.geometry.fan import Cell
 from polycount.geometry.hull import recession_rays
-from polycount.interop import algebra, latex
+from polycount.interop import algebra, arguments, latex
 from polycount.piecewise import PiecewiseQuasiPolynomial
 from polycount.planning import planner
 from polycount.polyhedron import Polyhedron
@@ -122,11 +135,24 @@ class CountingFunction(Value):
             raise InputError(f"{call} needs a matrix A; it does not apply to constraints")
         return complex
 
-    def __call__(self, y: Any, z: Any = None) -> Any:
+    def _y_and_z(self, given: tuple[Any, ...], named: dict[str, Any]) -> tuple[Any, Any]:
+        names, z = self._parameters, None
+        if "y" in named and ("y" not in names or is_sequence(named["y"])):
+            given = *given, named.pop("y")
+        if "z" in named and (
+            "z" not in names or len(given) + len(named) > len(names) or is_sequence(named["z"])
+        ):
+            z = named.pop("z")
+        elif len(given) == 2 and (len(names) == 1 or is_sequence(given[0])):
+            given, z = given[:1], given[1]
+        return arguments.spread(given, named, names), z
+
+    def __call__(self, /, *given: Any, **named: Any) -> Any:
         """
         Return the count h(y), or the sum h(y; z) of z^x over the lattice points, (1.2).
 
-        Where there are infinitely many, a z at which their series diverges is refused.
+        Call it as ``h(y)`` or ``h(y, z)``; the entries of y may also be spread out, or named.
+        Where there are infinitely many points, a z at which their series diverges is refused.
 
         EXAMPLES::
 
@@ -137,6 +163,7 @@ class CountingFunction(Value):
             Traceback (most recent call last):
             polycount.errors.UnboundedError: the series diverges at this z: |z^(1, 1)| >= 1 on a ray
         """
+        y, z = self._y_and_z(given, named)
         polyhedron = self.polyhedron(y)
         if z is None:
             return polyhedron.count()
@@ -268,17 +295,43 @@ class CountingFunction(Value):
 
         EXAMPLES::
 
-            >>> f = pc.CountingFunction([[1, 1]]).piecewise(weight="x0")
-            >>> f.to_sympy()
-            Piecewise((y0**2/2 + y0/2, y0 >= 0), (0, True))
+            >>> pc.CountingFunction([[1, 1]]).piecewise(weight="x0")
+            (y0^2 + y0)/2 if y0 >= 0 else 0
         """
-        complex, names = self._complex(), self._parameters
-        if complex is None:
-            return PiecewiseQuasiPolynomial((), names)
-        maker, cells = complex.formulas(weight), list(self._cells())
-        pairs = zip(cells, maker.of_cells(cells))
-        pieces = ((self._chamber_of(cell), QuasiPolynomial(f, names)) for (cell, _), f in pairs)
-        return PiecewiseQuasiPolynomial(pieces, names)
+        names, count = self._parameters, len(self._parameters)
+        if self._joint is None:
+            units, size = lattice.identity(1 + count + self._width), count + self._width
+            rows: Rows = units[1 + count :]
+            equations: Rows = [
+                [0, *negated(unit[1 : 1 + count]), *row]
+                for unit, row in zip(units[1:], self._matrix)
+            ]
+            variables = tuple(f"x{k}" for k in range(self._width))
+        else:
+            rows, equations = map(cleared_rows, self._joint.data)
+            size, variables = self._joint.dimension, self._joint.variables()[count:] + names
+        # As for a chamber, a weight is in the variables and then in any named parameters.
+        given = None if weight is None else algebra.polynomial(weight, variables)
+        own = given and {
+            (*(e[size - count :] or (0,) * count), *e[: size - count]): c for e, c in given.items()
+        }
+        try:
+            formula = parametric.closed_form(rows, equations, 1 + size, count, own)
+        except parametric.Unbounded:
+            if complex := self._complex():
+                complex.family.require_polytopes()
+            formula = closed.ZERO
+        return PiecewiseQuasiPolynomial._of(
+            formula, names, weights.is_integer_valued(given), self, given
+        )
+
+    def _pairs(
+        self, formula: Any, whole: bool, weight: Any
+    ) -> Iterator[tuple[Chamber, QuasiPolynomial]]:
+        if complex := self._complex():
+            maker, cells = complex.formulas(weight), list(self._cells())
+            for (cell, _), waves in zip(cells, maker.of_cells(cells)):
+                yield self._chamber_of(cell), QuasiPolynomial(waves, self._parameters, whole)
 
     def _as_H(self, terms: list[Term] | None = None) -> GeneratingFunction:
         """Return terms that add up to H, or H itself."""

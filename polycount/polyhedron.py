@@ -33,7 +33,7 @@ from polycount.exact.numbers import (
     vector,
 )
 from polycount.formats import files
-from polycount.formulas import ehrhart
+from polycount.formulas import ehrhart, weights
 from polycount.generating_function import GeneratingFunction, check_method
 from polycount.geometry import operations, standard_form
 from polycount.geometry.description import Description
@@ -470,9 +470,9 @@ class Polyhedron(Value):
             (6, [1, 8, 26, 52])
         """
         names = arguments.variable(options)
-        return QuasiPolynomial(
-            self._ehrhart("ehrhart_quasipolynomial", weight, options).formula, names
-        )
+        found = self._ehrhart("ehrhart_quasipolynomial", weight, options)
+        whole = weight is None or weights.is_integer_valued(self._weight(weight)[0])
+        return QuasiPolynomial(found.formula, names, whole)
 
     def ehrhart_polynomial(self, weight: Any = None, **options: Any) -> QuasiPolynomial:
         """

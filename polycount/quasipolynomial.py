@@ -3,29 +3,22 @@
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Sequence
 from typing import Any
 
+from polycount._closed_form import ClosedForm
 from polycount._value import Value, cached_method, listed
 from polycount.errors import InputError
 from polycount.exact.flint_numbers import coefficients
-from polycount.exact.numbers import (
-    Number,
-    Vector,
-    brief,
-    check_terms,
-    common_denominator,
-    integer_vector,
-    is_sequence,
-    plain,
-)
-from polycount.formulas import products
+from polycount.exact.numbers import Number, brief, check_terms, plain
+from polycount.formulas import closed, products, shortening
+from polycount.formulas.closed import Node
+from polycount.formulas.periodic import Floors
 from polycount.formulas.products import AnyFormula
-from polycount.interop import latex
+from polycount.interop import arguments
 
 
-class QuasiPolynomial(Value):
+class QuasiPolynomial(ClosedForm, Value):
     """
     A polynomial whose coefficients depend periodically on the integer point.
 
@@ -35,72 +28,63 @@ class QuasiPolynomial(Value):
     EXAMPLES::
 
         >>> q = pc.Polyhedron([[1, 2]], [1]).ehrhart_quasipolynomial(); q
-        Quasi-polynomial in t
+        floor(t/2) + 1
         >>> q(10**30)
         500000000000000000000000000001
-        >>> q.to_sympy()
-        t/2 - Mod(t, 2)/2 + 1
     """
 
-    _fields = "_formula", "_names"
+    _fields = "_formula", "_names", "_whole"
 
-    def __init__(self, formula: AnyFormula, names: Sequence[str]) -> None:
-        self._formula, self._names = formula, tuple(names)
+    def __init__(
+        self, formula: AnyFormula | Floors, names: Sequence[str], whole: bool = False
+    ) -> None:
+        self._formula, self._names, self._whole = formula, tuple(names), whole
 
     def _data(self) -> tuple[Any, ...]:
-        return products.to_plain(self._formula), self._names
+        formula = self._formula
+        data = formula.data() if isinstance(formula, Floors) else products.to_plain(formula)
+        return isinstance(formula, Floors), data, self._names, self._whole
 
-    def _load(self, formula: Any, names: Any) -> None:
-        super()._load(products.from_plain(formula), names)
+    def _load(self, *data: Any) -> None:
+        floors, own, *rest = data
+        super()._load(
+            Floors(closed.from_plain(own[0]), own[1]) if floors else products.from_plain(own), *rest
+        )
 
     def _key(self) -> Any:
         return self._formula.data()
 
-    def __repr__(self) -> str:
+    @cached_method
+    def _shortest(self, may_round: bool) -> Node:
+        formula = self._formula
+        return (
+            formula.node if isinstance(formula, Floors) else shortening.shortest(formula, may_round)
+        )
+
+    def _node(self, linear: bool = False) -> Node:
+        return self._shortest(self._whole and not linear)
+
+    def _summary(self) -> str:
         return f"Quasi-polynomial in {listed(self._names)}"
 
-    def _latex_(self) -> str:
+    def _is_long(self) -> bool:
         formula = self._formula
-        main = [table[0] for (order, _), table in formula.tables.items() if order == 1]
-        periodic = len(formula.tables) > len(main) or formula.staircases
-        if self._is_short() and (periodic or formula.period() > 1):
-            import sympy
+        return (
+            not isinstance(formula, Floors) and shortening.is_long(formula)
+        ) or super()._is_long()
 
-            return str(sympy.latex(self.to_sympy()))
-        start = latex.polynomial(coefficients(main[0]) if main else {}, self._names, 20)
-        if periodic:
-            start += r" + \text{periodic terms}"
-        rows = formula.parameters.coordinate_rows
-        everywhere = common_denominator(v for row in rows for v in row) == 1
-        return start if everywhere else rf"{start} \quad\text{{on a sublattice, else }} 0"
-
-    def _is_short(self) -> bool:
-        """Return whether the whole closed form can be shown."""
-        entries = [entry for table in self._formula.tables.values() for entry in table]
-        if self._formula.staircases or sum(len(entry) + 1 for entry in entries) > 40:
-            return False
-        numbers = [c for entry in entries for c in coefficients(entry).values()]
-        numbers += [v for row in self._formula.parameters.basis for v in row]
-        plain_names = all(re.fullmatch("[A-Za-z]+[0-9]*", name) for name in self._names)
-        return plain_names and all(abs(c.numerator) * c.denominator < 10**30 for c in numbers)
-
-    def _point(self, given: Sequence[Any], where: str) -> Vector:
-        size = len(self._names)
-        whole = len(given) == 1 and is_sequence(given[0])
-        return integer_vector(given[0] if whole else given, where, size)
-
-    def __call__(self, *y: Any) -> Number:
+    def __call__(self, /, *y: Any, **named: Any) -> Number:
         """
-        Return the value at an integer, or at a vector of them.
+        Return the value at an integer, or at several: as a vector, spread out, or by name.
 
         EXAMPLES::
 
             >>> h = pc.CountingFunction([[1, 1, 1, 1], [0, 1, 2, 3]])
             >>> q = h.chamber([4, 5]).quasipolynomial()
-            >>> q([4, 5])
-            4
+            >>> q([4, 5]), q(4, 5), q(y0=4, y1=5)
+            (4, 4, 4)
         """
-        return plain(self._formula.value(self._point(y, "y")))
+        return plain(self._formula.value(arguments.point(y, named, self._names)))
 
     def degree(self) -> int:
         """
@@ -138,28 +122,10 @@ class QuasiPolynomial(Value):
         """
         from polycount.interop import sympy_output
 
-        terms = coefficients(self._formula.constituent(self._point([residue], "residue")))
-        return sympy_output.polynomial(terms, sympy_output.symbols(None, self._names))
-
-    def to_sympy(self, symbols: Any = None) -> Any:
-        """
-        Return a closed form for integer arguments, with ``Mod``, ``floor`` and ``Piecewise``.
-
-        EXAMPLES::
-
-            >>> pc.Polyhedron([[1, 1, 1]], [1]).ehrhart_quasipolynomial().to_sympy(["n"])
-            n**2/2 + 3*n/2 + 1
-            >>> pc.Polyhedron([[2, 2]], [1]).ehrhart_quasipolynomial().to_sympy()
-            Piecewise((t/2 + 1, Eq(Mod(t, 2), 0)), (0, True))
-        """
-        from polycount.interop import sympy_output
-
-        return sympy_output.piecewise(
-            [(self._formula, ())], sympy_output.symbols(symbols, self._names)
+        terms = coefficients(
+            self._formula.constituent(arguments.point([residue], {}, self._names, "residue"))
         )
-
-    def _sympy_(self) -> Any:
-        return self.to_sympy()
+        return sympy_output.polynomial(terms, sympy_output.symbols(None, self._names))
 
     def _sage_(self) -> Any:
         """Return a polynomial, or as Sage does a tuple of them, or a dict in several variables."""

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from polycount.errors import InputError
 from polycount.exact.numbers import MAX_DIGITS, MINUS_SIGNS, Rational, brief, parse_number
-from polycount.formats.source import MAX_NESTING, check_exponents
+from polycount.formats.source import MAX_NESTING, check_exponents, error_at
 
 Monomial: TypeAlias = tuple[tuple[str, int], ...]
 Expression: TypeAlias = dict[Monomial, Rational]
@@ -97,6 +97,7 @@ class Parser:
         self._enclose_comparisons: set[int] = set()
         self._position = self._products = 0
         self._only_linear = True
+        self.floors: list[Expression] | None = None  # If allowed; the k-th has the name str(k).
         self._scan()
         self.names = {token.text for token in self._tokens if token.kind == "name"}
 
@@ -136,13 +137,7 @@ class Parser:
         tokens.append(Token("end", "", len(self._text.rstrip())))
 
     def _error(self, token: Token, cause: str) -> InputError:
-        start = self._text.rfind("\n", 0, token.start) + 1
-        line, column = self._text.count("\n", 0, start) + 1, token.start - start
-        left = max(0, column - 40)
-        shown = self._text[start + left : token.start + 30].partition("\n")[0]
-        shown = "".join(c if c.isprintable() else " " for c in shown)
-        pointer = " " * (column - left) + "^"
-        return InputError(f"line {line}, column {column + 1}: {cause}\n    {shown}\n    {pointer}")
+        return error_at(self._text, token.start, cause)
 
     def _unexpected(self, wanted: str) -> InputError:
         token = self._token
@@ -307,6 +302,13 @@ class Parser:
                 _added(result, {tuple(sorted(powers.items())): mpq(a) * b}, 1)
         return result
 
+    def _rounded(self, token: Token, sign: int) -> Expression:
+        assert self.floors is not None
+        if degree(inner := _added({}, self._atom(), sign)) > 1:
+            raise self._error(token, f"{token.text} takes only a linear expression")
+        self.floors += [inner] * (inner not in self.floors)
+        return {((str(self.floors.index(inner)), 1),): sign}
+
     def _atom(self) -> Expression:
         token = self._token
         if self._accept(*_CLOSERS):
@@ -317,6 +319,12 @@ class Parser:
             raise self._unexpected("a number or a variable")
         self._position += 1
         if token.kind == "name":
+            if (
+                self.floors is not None
+                and token.text in ("floor", "ceil", "ceiling")
+                and self._token.text == "("
+            ):
+                return self._rounded(token, 1 if token.text == "floor" else -1)
             if self._known is not None and token.text not in self._known:
                 raise self._error(token, unknown_variable(token.text, self._known))
             return {((token.text, 1),): 1}

@@ -60,6 +60,17 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
     return text, assumed
 
 
+def error_at(text: str, position: int, cause: str) -> InputError:
+    """Return an error that shows a place in a text."""
+    start = text.rfind("\n", 0, position) + 1
+    line, column = text.count("\n", 0, start) + 1, position - start
+    left = max(0, column - 40)
+    shown = text[start + left : position + 30].partition("\n")[0]
+    shown = "".join(c if c.isprintable() else " " for c in shown)
+    pointer = " " * (column - left) + "^"
+    return InputError(f"line {line}, column {column + 1}: {cause}\n    {shown}\n    {pointer}")
+
+
 def check_exponents(text: str) -> None:
     """Refuse a short text whose numbers would fill the memory."""
     if sum(map(int, _EXPONENT.findall(text))) > MAX_EXPONENT_DIGITS:

@@ -25,7 +25,7 @@ from polycount.formulas.waves import (
     Tables,
     add_tables,
 )
-from polycount.formulas.weights import Polynomial, Powers
+from polycount.formulas.weights import Polynomial, Powers, is_integer_valued
 from polycount.geometry.family import Family
 from polycount.geometry.fan import Cell, members
 from polycount.geometry.split import Cone, Step
@@ -41,7 +41,7 @@ class ChamberFormulas:
 
     def __init__(self, family: Family, weight: Polynomial | None = None) -> None:
         family.require_polytopes()
-        self._family = family
+        self._family, self.whole = family, is_integer_valued(weight)
         self._powers = Powers.of({(0,) * len(family.images): 1} if weight is None else weight)
         self._draw = _Draw(family, self._powers, 0)
 

@@ -88,3 +88,13 @@ def interval_sum(polynomial: Polynomial, images: Rows, low: int, high: int) -> R
         bernoulli = fmpq_poly.bernoulli_poly(power + 1)
         result += coefficient * from_fmpq(bernoulli(high + 1) - bernoulli(low)) / (power + 1)
     return result
+
+
+def is_integer_valued(polynomial: Polynomial | None) -> bool:
+    """Return ``True`` if it is seen to be an integer at all integer points, as ``None`` counts."""
+    fractional = {e: c for e, c in (polynomial or {}).items() if c.denominator > 1}
+    # The values on this grid are the coefficients in the binomial basis, up to integer steps.
+    grid = [range(max(column) + 1) for column in zip(*fractional)]
+    if math.prod(map(len, grid)) * len(fractional) > 100_000:
+        return False
+    return all(evaluate(fractional, x).denominator == 1 for x in itertools.product(*grid))

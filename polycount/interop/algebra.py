@@ -18,7 +18,7 @@ from polycount.exact.numbers import (
     rational,
     vector,
 )
-from polycount.formats.constraints import of_comparisons
+from polycount.formats.constraints import of_comparisons, quick_description
 from polycount.formats.expressions import (
     MAX_DEGREE,
     NAME,
@@ -80,6 +80,8 @@ def _comparisons(
 def describe(given: Any, variables: Any = None, parameters: Sequence[str] = ()) -> Description:
     """Describe constraints; any parameters come first among the variables."""
     order = None if variables is None else variable_names(variables, "variables")
+    if type(given) is str and (quick := quick_description(given, order, parameters)):
+        return quick
     assumed: dict[Any, list[Comparison]] = {}
     found, names = _comparisons(given, None if order is None else [*parameters, *order], assumed)
     found += [sign for symbol in sorted(assumed, key=str) for sign in assumed[symbol]]
@@ -102,10 +104,25 @@ def polynomial(weight: Any, names: Sequence[str]) -> dict[Vector, Rational]:
             coefficient = rational(value, f"the coefficient of {brief(exponents)}")
             result[exponents] = result.get(exponents, 0) + coefficient
         return {exponents: value for exponents, value in result.items() if value}
-    for monomial, coefficient in _expression(weight, names).items():
-        powers = dict(monomial)
-        result[tuple(powers.get(name, 0) for name in names)] = coefficient
-    return result
+    return _by_exponents(_expression(weight, names), names)
+
+
+def _by_exponents(expression: Expression, names: Sequence[str]) -> dict[Vector, Rational]:
+    powers = ((dict(monomial), c) for monomial, c in expression.items())
+    return {tuple(own.get(name, 0) for name in names): c for own, c in powers}
+
+
+def with_floors(
+    weight: Any, names: Sequence[str]
+) -> tuple[dict[Vector, Rational], list[list[Rational]]]:
+    """Return a weight in which each floor is one more variable, and the row that each rounds down."""
+    if not (isinstance(weight, str) or (_library(weight) and re.search("floor|ceil", str(weight)))):
+        return polynomial(weight, names), []
+    parser = Parser(str(weight), names)
+    parser.floors = []
+    found = parser.polynomial()
+    names = [*names, *map(str, range(len(parser.floors)))]
+    return _by_exponents(found, names), [linear_row(floor, names) for floor in parser.floors]
 
 
 def linear_form(form: Any, names: Sequence[str]) -> list[Rational]:

@@ -4,10 +4,18 @@ from __future__ import annotations
 
 import difflib
 import random
+from collections.abc import Sequence
 from typing import Any
 
 from polycount.errors import InputError
-from polycount.exact.numbers import brief, exact_or_none, integer
+from polycount.exact.numbers import (
+    Vector,
+    brief,
+    exact_or_none,
+    integer,
+    integer_vector,
+    is_sequence,
+)
 from polycount.geometry.description import variable_names
 
 _OPTIONS = ("route", "workers", "executor", "progress", "checkpoint", "memory")
@@ -64,3 +72,24 @@ def generator(seed: Any) -> random.Random:
     if not isinstance(seed, (str, bytes, type(None))):
         seed = integer(seed, "seed (an integer, text, a random.Random or a NumPy generator)")
     return random.Random(seed)
+
+
+def spread(given: Sequence[Any], named: dict[str, Any], names: Sequence[str]) -> Any:
+    """Return the arguments of a formula, which come as a vector, spread out, or by name."""
+    if not named:
+        return given[0] if len(given) == 1 and is_sequence(given[0]) else given
+    wanted = names[len(given) :]
+    for name in named:
+        if name not in wanted:
+            cause = "is given twice" if name in names else f"is not among {brief(names)}"
+            raise InputError(f"the argument {brief(name)} {cause}")
+    if missing := [name for name in wanted if name not in named]:
+        raise InputError(f"no value is given for {', '.join(missing)}")
+    return [*given, *map(named.get, wanted)]
+
+
+def point(
+    given: Sequence[Any], named: dict[str, Any], names: Sequence[str], where: str = "y"
+) -> Vector:
+    """Return the same as a vector of integers."""
+    return integer_vector(spread(given, named, names), where, len(names))

@@ -1,4 +1,4 @@
-"""LaTeX that stays short however large the object is."""
+"""LaTeX. A formula is written in full; anything else stays short however large it is."""
 
 from __future__ import annotations
 
@@ -6,7 +6,10 @@ import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from polycount.exact.floors import Lookup
 from polycount.exact.numbers import Rational, Row, Vector, text
+from polycount.formulas.closed import Node
+from polycount.formulas.text import Writer
 
 MOST_ITEMS, _MOST_DIGITS = 8, 30
 
@@ -98,3 +101,42 @@ def region(
     )
     conditions = joined(rows, r",\; ")
     return rf"\left\{{ ({joined(map(name, names[fixed:]), ', ')}) : {conditions} \right\}}"
+
+
+def verbatim(words: str) -> str:
+    """Write any text as it is."""
+    escaped = re.sub(r"[^A-Za-z0-9 ,:;=<>()\[\]+*/-]", lambda c: rf"\char{ord(c[0])}{{}}", words)
+    return rf"\texttt{{{escaped}}}"
+
+
+class _Formulas(Writer):
+    times, both, either = " ", r",\; ", r" \text{ or } "
+    at_most, at_least, infinity = r" \leq ", r" \geq ", r"\infty"
+
+    def bracketed(self, inner: str) -> str:
+        return rf"\left({inner}\right)"
+
+    def quotient(self, above: tuple[str, int], below: int) -> str:
+        return rf"\frac{{{above[0]}}}{{{text(below)}}}"
+
+    def floor(self, above: tuple[str, int], below: int) -> str:
+        return rf"\left\lfloor {self.quotient(above, below)} \right\rfloor"
+
+    def remainder(self, above: tuple[str, int], below: int) -> str:
+        return super().remainder(above, below).replace(" mod ", r" \bmod ")
+
+    def lookup(self, table: Lookup) -> str:
+        place = self.remainder(self.linear(table.terms, table.constant), len(table.entries))
+        return rf"{{\left[{', '.join(map(text, table.entries))}\right]_{{{place}}}}}"
+
+    def power(self, base: str, exponent: int) -> str:
+        return f"{base}^{{{exponent}}}"
+
+    def cases(self, pieces: Sequence[tuple[str, str]], outermost: bool) -> str:
+        rows = "".join(rf"{value} & \text{{if }} {where} \\ " for value, where in pieces)
+        return rf"\begin{{cases}} {rows}0 & \text{{otherwise}} \end{{cases}}"
+
+
+def formula(node: Node, names: Sequence[str]) -> str:
+    """Write a closed formula, all of it."""
+    return _Formulas(list(map(name, names))).formula(node, True)[0]

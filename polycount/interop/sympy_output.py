@@ -7,16 +7,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
-from gmpy2 import mpq
 
 from polycount.errors import InputError
 from polycount.exact.flint_numbers import coefficients
+from polycount.exact.floors import Condition, Floor, Lookup, Symbol, Terms
 from polycount.exact.numbers import (
     Rational,
     Row,
     Vector,
     brief,
-    common_denominator,
     dot,
     entries,
     exact_or_none,
@@ -25,9 +24,8 @@ from polycount.exact.numbers import (
     rational,
 )
 from polycount.formulas.arithmetic import check_power
+from polycount.formulas.closed import Choice, Infinite, Node, Part, Sum
 from polycount.formulas.terms import Term
-from polycount.formulas.waves import Formula, Staircase, shifted
-from polycount.geometry.family import Parameters
 from polycount.interop.floats import exact_parts
 
 _NOT_FINITE = sympy.oo, -sympy.oo, sympy.zoo, sympy.nan
@@ -109,118 +107,64 @@ def ehrhart_series(
     return univariate(numerator) / sympy.Mul(*(univariate(f) ** n for f, n in factors))
 
 
-def linear(row: Sequence[Rational], variables: Sequence[Any]) -> Any:
-    """Return ``b + a.y``."""
-    return sympy.Add(*(number(a) * v for a, v in zip(row, [1, *variables]) if a))
+class _Symbolic(dict[Symbol, Any]):
+    """The symbols of a closed formula, from the expressions for its parameters."""
 
+    def _linear(self, terms: Terms, constant: int) -> Any:
+        return sympy.Add(sympy.Integer(constant), *(a * self[symbol] for symbol, a in terms))
 
-def conditions(
-    inequalities: Iterable[Row], equations: Iterable[Row], variables: Sequence[Any]
-) -> Any:
-    """Return the conjunction of rows."""
-    return sympy.And(
-        *(linear(row, variables) >= 0 for row in inequalities),
-        *(sympy.Eq(linear(row, variables), 0) for row in equations),
-    )
+    def _remainder(self, form: Floor | Lookup, modulus: int) -> Any:
+        inner = self._linear(form.terms, form.constant)
+        return sympy.Mod(inner, modulus, evaluate=inner.is_number)
 
+    def __missing__(self, symbol: Symbol) -> Any:
+        if type(symbol) is Floor:
+            value = self._linear(symbol.terms, symbol.constant) / symbol.modulus
+            value = sympy.floor(value, evaluate=value.is_number) if symbol.modulus > 1 else value
+        elif type(symbol) is Lookup:
+            value = _entry(symbol.entries, self._remainder(symbol, len(symbol.entries)))
+        else:
+            value = self[symbol.base] ** symbol.exponent
+        return self.setdefault(symbol, value)
 
-def _remainder(row: Sequence[Rational], variables: Sequence[Any]) -> tuple[Any, int]:
-    """Write the fractional part of a row, at integer y, as a remainder and its modulus."""
-    modulus = common_denominator(row)
-    whole = [int(v * modulus) % modulus for v in row]
-    if not any(whole[1:]):
-        return sympy.Integer(whole[0]), modulus
-    plain = all(v.is_Symbol for v in variables)
-    return sympy.Mod(linear(whole, variables), modulus, evaluate=not plain), modulus
+    def condition(self, condition: Condition) -> Any:
+        floor, sign, left, right, constant = condition.sides()
+        above = self._remainder(floor, floor.modulus) if floor else self._linear(left, 0)
+        relation = sympy.Eq if condition.equation else sympy.Ge if sign > 0 else sympy.Le
+        return relation(above, self._linear(right, constant))
 
-
-def _by_cases(position: Any, values: Mapping[int, Any]) -> Any:
-    """Return the value at a position, which is one of the keys."""
-    groups = defaultdict(list)
-    for key, value in values.items():
-        groups[value].append(key)
-    *rare, (usual, _) = sorted(groups.items(), key=lambda group: len(group[1]))
-    if len(values) == 2 and rare:
-        (a, at_a), (b, at_b) = values.items()
-        return at_a + (at_b - at_a) * (position - a) / (b - a)
-    if not rare or position.is_number:
-        return values[int(position)] if rare else usual
-    cases = [
-        (v, sympy.Or(*(sympy.Eq(position, k, evaluate=False) for k in keys))) for v, keys in rare
-    ]
-    return sympy.Piecewise(*cases, (usual, True), evaluate=False)
-
-
-def _wave(
-    parameters: Parameters, order: int, form: Row, values: Sequence[Any], variables: Sequence[Any]
-) -> Any:
-    position, modulus = _remainder(parameters.in_y([mpq(v, order) for v in form]), variables)
-    return _by_cases(position, {r * (modulus // order): value for r, value in enumerate(values)})
-
-
-def _staircase(parameters: Parameters, staircase: Staircase, variables: Sequence[Any]) -> Any:
-    apex, parts = linear(parameters.in_y(staircase.apex), variables), []
-    for thresholds, slopes, waves in staircase.stairs:
-        rows = list(map(parameters.in_y, thresholds))
-        # Each threshold is rounded up by the fractional part of its negative.
-        gaps = [r / n for r, n in (_remainder([-v for v in row], variables) for row in rows)]
-        corner = [-sympy.floor(-linear(row, variables)) for row in rows] if len(waves) > 1 else []
-        shift = sympy.Add(*(number(a) * gap for a, gap in zip(slopes, gaps)))
-        for order, generator, table in waves:
-            values = [
-                sympy.Add(
-                    *(
-                        c * apex**i
-                        for i, c in enumerate(
-                            shifted(list(map(number, entry)), shift, staircase.degree)
-                        )
-                    )
-                )
-                for entry in table
-            ]
-            position = sympy.Add(*(g * n for g, n in zip(generator, corner)))
-            remainder = sympy.Mod(position, order, evaluate=bool(position.is_number))
-            parts.append(_by_cases(remainder, dict(enumerate(values))))
-    return sympy.Add(*parts)
-
-
-def lattice_condition(parameters: Parameters, variables: Sequence[Any]) -> Any:
-    """Return the condition for a y of the span to lie on the lattice."""
-    rows = [row for row in parameters.coordinate_rows if common_denominator(row) > 1]
-    return sympy.And(*(sympy.Eq(_remainder(row, variables)[0], 0) for row in rows))
-
-
-def on_lattice(formula: Formula, variables: Sequence[Any]) -> Any:
-    """Return a formula that is right on its lattice."""
-    parameters = formula.parameters
-    waves = (
-        _wave(
-            parameters,
-            order,
-            form,
-            [polynomial(coefficients(v), variables) for v in table],
-            variables,
-        )
-        for (order, form), table in formula.tables.items()
-    )
-    return sympy.Add(*waves, *(_staircase(parameters, s, variables) for s in formula.staircases))
-
-
-def piecewise(pieces: Iterable[tuple[Formula, Iterable[Row]]], variables: Sequence[Any]) -> Any:
-    """Return formulas, each where its inequalities hold on its lattice, and otherwise 0."""
-    cases = []
-    for formula, inequalities in pieces:
-        where = conditions(inequalities, formula.parameters.equations(), variables)
-        cases.append(
-            (
-                on_lattice(formula, variables),
-                where & lattice_condition(formula.parameters, variables),
+    def formula(self, node: Node) -> Any:
+        if type(node) is Part:
+            degrees = zip(node.symbols, node.polynomial.degrees())
+            return polynomial(
+                coefficients(node.polynomial), [k > 0 and self[s] for s, k in degrees]
             )
-        )
-    cases = [case for case in cases if case[0] != 0 and case[1] != sympy.false]
-    if not cases or cases[0][1] == sympy.true:
-        return cases[0][0] if cases else sympy.Integer(0)
-    return sympy.Piecewise(*cases, (0, True), evaluate=False)
+        if type(node) is Infinite:
+            return sympy.oo
+        if type(node) is not Choice:
+            return (sympy.Add if type(node) is Sum else sympy.Mul)(*map(self.formula, node.parts))
+        where = ((inner, sympy.And(*map(self.condition, region))) for region, inner in node.pieces)
+        cases = [(self.formula(inner), holds) for inner, holds in where if holds != sympy.false]
+        if not cases or cases[0][1] == sympy.true:
+            return cases[0][0] if cases else sympy.Integer(0)
+        return sympy.Piecewise(*cases, (0, True), evaluate=False)
+
+
+def _entry(entries: Row, position: Any) -> Any:
+    """Return the entry of a table at a position."""
+    if position.is_number:
+        return sympy.Integer(entries[int(position)])
+    groups = defaultdict(list)
+    for key, value in enumerate(entries):
+        groups[value].append(sympy.Eq(position, key, evaluate=False))
+    *rare, (usual, _) = sorted(groups.items(), key=lambda group: len(group[1]))
+    cases = [(value, sympy.Or(*places)) for value, places in rare]
+    return sympy.Piecewise(*cases, (usual, True), evaluate=False) if rare else sympy.Integer(usual)
+
+
+def formula(node: Node, variables: Sequence[Any]) -> Any:
+    """Return a closed formula."""
+    return _Symbolic(enumerate(variables)).formula(node)
 
 
 class SymbolicPoint:

@@ -34,9 +34,9 @@ def _compiled(name: str) -> Any:
 
 
 _modules = tuple(
-    map(_compiled, "geometry cones search simplices dynamic branching characters".split())
+    map(_compiled, "geometry cones search simplices dynamic branching characters formulas".split())
 )
-geometry, cones, search, simplices, dynamic, branching, characters = _modules
+geometry, cones, search, simplices, dynamic, branching, characters, formulas = _modules
 built = not any(isinstance(module, _Missing) for module in _modules)
 _OFF = b"", b"0"
 

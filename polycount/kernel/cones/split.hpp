@@ -2,7 +2,7 @@
 #pragma once
 #include <deque>
 
-#include "reduction.hpp"
+#include "../reduction.hpp"
 #include "summer.hpp"
 
 namespace polycount {

@@ -26,12 +26,14 @@ class DoubleDescription : public Task {
     return true;
   }
 
-  Object result() override {
+  Object result() override { return pack(tuples(rays), facets()); }
+
+  std::vector<int> facets() const {
     std::vector<std::vector<int>> rays_on(rows_.height);
     for (int ray = 0; ray < rays.height; ++ray)
       for (int w = 0; w < span_; ++w)
         for (Residue bits = tight_[ray][w]; bits; bits &= bits - 1) rays_on[64 * w + __builtin_ctzll(bits)].push_back(ray);
-    return pack(tuples(rays), extreme_rows(rays_on, rays.height));
+    return extreme_rows(rays_on, rays.height);
   }
 
   bool tight(int ray, int row) const { return tight_[ray][row / 64] >> row % 64 & 1; }

@@ -1,7 +1,7 @@
 // Finds a short character to split a cone by. Twin: short_character in geometry/split.py.
 // Floats only choose which exact row operation comes next: any non-zero character splits correctly.
 #pragma once
-#include "../group.hpp"
+#include "group.hpp"
 
 namespace polycount {
 

@@ -1,0 +1,206 @@
+"""Closed formulas as trees: polynomials in symbols, their sums and products, and choices by cases."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from polycount.errors import UnboundedError
+from polycount.exact.flint_numbers import coefficients, to_fmpq
+from polycount.exact.floors import Condition, Floor, Lookup, Power, Symbol, Values
+from polycount.exact.numbers import Rational, Vector
+
+Region: TypeAlias = tuple[Condition, ...]
+Node: TypeAlias = Any  # One of the five classes below.
+
+
+class Part(NamedTuple):
+    """A polynomial of ``ring(len(symbols))``."""
+
+    polynomial: Any
+    symbols: Sequence[Symbol]
+
+
+class Sum(NamedTuple):
+    """A sum of formulas."""
+
+    parts: Sequence[Node]
+
+
+class Product(NamedTuple):
+    """A product of formulas."""
+
+    parts: Sequence[Node]
+
+
+class Choice(NamedTuple):
+    """Formulas on regions that share no integer point, and 0 elsewhere."""
+
+    pieces: Sequence[tuple[Region, Node]]
+
+
+class Infinite(NamedTuple):
+    """What stands where a set has infinitely many points."""
+
+
+@lru_cache(maxsize=256)
+def ring(size: int) -> tuple[Any, Sequence[Any]]:
+    """Return polynomials that print as templates for ``str.format``, and 1 with the variables."""
+    context = fmpq_mpoly_ctx.get(tuple(f"{{{k}}}" for k in range(max(size, 1))), "deglex")
+    return context, (context.constant(1), *context.gens())
+
+
+def constant(value: Any) -> Part:
+    """Return a number of FLINT's, or an integer."""
+    return Part(ring(0)[0].constant(value), ())
+
+
+ZERO = constant(0)
+
+
+def part_of(terms: Mapping[Vector, Rational], symbols: Sequence[Symbol]) -> Part:
+    """Return a polynomial from its coefficients."""
+    found = {exponents or (0,): to_fmpq(c) for exponents, c in terms.items()}
+    return Part(ring(len(symbols))[0].from_dict(found), symbols)
+
+
+def is_zero(node: Node) -> bool:
+    """Return whether a formula is written as 0."""
+    return type(node) is Part and not node.polynomial
+
+
+def value(node: Node, values: Values) -> Any:
+    """Evaluate, in FLINT's rationals."""
+    kind = type(node)
+    if kind is Part:
+        return node.polynomial(*[values[symbol] for symbol in node.symbols] or [0])
+    if kind is Choice:
+        for region, inner in node.pieces:
+            if values.meet(region):
+                return value(inner, values)
+        return fmpq(0)
+    if kind is Infinite:
+        raise UnboundedError("the set has infinitely many points at these parameters")
+    return (sum if kind is Sum else math.prod)([value(part, values) for part in node.parts])
+
+
+def leaves(node: Node) -> Iterator[Part]:
+    """Yield the polynomials."""
+    if type(node) is Part:
+        yield node
+    for inner in children(node):
+        yield from leaves(inner)
+
+
+def children(node: Node) -> Sequence[Node]:
+    """Return the formulas directly below one."""
+    return (
+        [inner for _, inner in node.pieces] if type(node) is Choice else getattr(node, "parts", ())
+    )
+
+
+def size(node: Node) -> int:
+    """Return the number of terms and conditions."""
+    if type(node) is Part:
+        return len(node.polynomial)
+    own = sum([len(region) for region, _ in node.pieces]) if type(node) is Choice else 0
+    return own + sum(map(size, children(node)))
+
+
+def in_one_ring(parts: Sequence[Part]) -> tuple[list[Any], Sequence[Symbol]]:
+    """Return polynomials in the same symbols, the parameters first, and those."""
+    if all(part.symbols == parts[0].symbols for part in parts):
+        return [part.polynomial for part in parts], parts[0].symbols
+    used = dict.fromkeys(
+        s for p in parts for s, k in zip(p.symbols, p.polynomial.degrees()) if k > 0
+    )
+    symbols = sorted(used, key=lambda s: (0, s) if type(s) is int else (1, 0))
+    context, units = ring(len(symbols))
+    images = dict(zip(symbols, units[1:]))
+    return [
+        polynomial.compose(*[images.get(s, units[0]) for s in own or [None]], ctx=context)
+        for polynomial, own in parts
+    ], symbols
+
+
+def expanded(node: Node) -> Part | None:
+    """Multiply out a product of polynomials."""
+    if type(node) is not Product or not all(type(part) is Part for part in node.parts):
+        return node if type(node) is Part else None
+    if math.prod(len(part.polynomial) for part in node.parts) > 256:
+        return None
+    polynomials, symbols = in_one_ring(node.parts)
+    return Part(math.prod(polynomials), symbols)
+
+
+def multiplied(nodes: Iterable[Node]) -> Node:
+    """Return a product, with its numbers collected. It is not multiplied out."""
+    number, parts = 1, []
+    for node in nodes:
+        for part in node.parts if type(node) is Product else [node]:
+            if type(part) is Part and part.polynomial.total_degree() < 1:
+                number *= sum(part.polynomial.coeffs())
+            else:
+                parts.append(part)
+    if not (number and parts):
+        return constant(number)
+    if number != 1 and len(parts) == 1 and type(parts[0]) is Part:
+        return Part(parts[0].polynomial * number, parts[0].symbols)
+    parts = parts if number == 1 else [constant(number), *parts]
+    return parts[0] if len(parts) == 1 else Product(parts)
+
+
+def added(nodes: Sequence[Node]) -> Node:
+    """Return a sum, with like terms collected, and the values on equal regions added."""
+    if len(nodes) == 1:
+        return nodes[0]
+    parts, others = [], []
+    regions: dict[frozenset[Condition], tuple[Region, list[Node]]] = {}
+    for node in (part for node in nodes for part in (node.parts if type(node) is Sum else [node])):
+        if type(node) is Infinite:
+            return node
+        if type(node) is Choice and len(node.pieces) == 1:
+            ((region, inner),) = node.pieces
+            regions.setdefault(frozenset(region), (region, []))[1].append(inner)
+        elif len(nodes) < 64 and (part := expanded(node)) and len(parts) < 64:
+            parts.append(part)
+        else:
+            others.append(node)
+    others += [chosen([(region, added(inner))]) for region, inner in regions.values()]
+    if parts:
+        polynomials, symbols = in_one_ring(parts)
+        others.insert(0, Part(sum(polynomials), symbols))
+    others = [node for node in others if not is_zero(node)]
+    return Sum(others) if len(others) > 1 else others[0] if others else ZERO
+
+
+def chosen(pieces: Iterable[tuple[Region, Node]]) -> Node:
+    """Return a choice, without the pieces that are 0."""
+    kept = [piece for piece in pieces if not is_zero(piece[1])]
+    return ZERO if not kept else Choice(kept) if kept[0][0] else kept[0][1]
+
+
+_KINDS: Sequence[Any] = Part, Sum, Product, Choice, Infinite, Floor, Lookup, Power, Condition
+
+
+def to_plain(node: Any) -> Any:
+    """Return a tree in nothing but tuples and numbers; each tuple starts with its kind, or -1."""
+    if type(node) is Part:
+        return 0, tuple(coefficients(node.polynomial).items()), to_plain(node.symbols)
+    if not isinstance(node, (tuple, list)):
+        return node
+    return _KINDS.index(type(node)) if type(node) in _KINDS else -1, *map(to_plain, node)
+
+
+def from_plain(data: Any) -> Any:
+    """Undo :func:`to_plain`."""
+    if not isinstance(data, tuple):
+        return data
+    if data[0] == 0:
+        return part_of(dict(data[1]), from_plain(data[2]))
+    fields = tuple(map(from_plain, data[1:]))
+    return fields if data[0] < 0 else _KINDS[data[0]](*fields)

@@ -1,0 +1,213 @@
+"""The sets that compiler writers count: unions of polyhedra, with floors, remainders and quantifiers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
+
+from polycount._value import Value, cached_method, listed
+from polycount.errors import InputError
+from polycount.exact.floors import Condition, Floor, Symbol, Values, terms_of
+from polycount.exact.numbers import Number, Row, Rows, brief, cleared, integer_vector, plain
+from polycount.formats.constraints import floor_rows
+from polycount.formulas import closed, code, parametric, regions, weights
+from polycount.formulas.closed import Node
+from polycount.formulas.periodic import Floors
+from polycount.formulas.weights import Polynomial
+from polycount.geometry.description import right_side
+from polycount.geometry.shape import Shape
+from polycount.geometry.system import Constraints
+from polycount.geometry.tightening import Reduction
+from polycount.interop import algebra, arguments, isl, latex
+from polycount.piecewise import PiecewiseQuasiPolynomial
+from polycount.planning import planner
+from polycount.quasipolynomial import QuasiPolynomial
+from polycount.routes.method import Ask
+
+_Set = TypeVar("_Set", bound="IntegerSet")
+
+
+class IntegerSet(Value):
+    """
+    A set of integer points, or a map, from isl's text or an islpy object. It needs the extra ``isl``.
+
+    For a map, the variables of the domain follow the parameters, and each image is counted.
+
+    EXAMPLES::
+
+        >>> S = pc.IntegerSet("{ [i] : 1 <= i <= 1000 and (i mod 3 = 0 or i mod 5 = 0) }")
+        >>> S.count(), S.sum("i")
+        (467, 234168)
+        >>> pc.IntegerSet("[n] -> { [i] : 0 <= i < n and i mod 4 = 0 }").piecewise()
+        floor((n + 3)/4) if n >= 1 else 0
+    """
+
+    _fields = ("_text",)
+
+    def __init__(self, s: Any) -> None:
+        self._text: str = s._text if isinstance(s, IntegerSet) else isl.checked_text(s)
+        self._sets()
+
+    @cached_method
+    def _sets(self) -> isl.Sets:
+        return isl.Sets(self._text)
+
+    def _key(self) -> Any:
+        return tuple(self._text.split())
+
+    def __str__(self) -> str:
+        return self._text.strip()
+
+    def __repr__(self) -> str:
+        short = " ".join(self._text.split())
+        return short if len(short) < 150 else f"Integer set in {listed(self.variables())}"
+
+    def _latex_(self) -> str:
+        return latex.verbatim(repr(self))
+
+    def parameters(self) -> tuple[str, ...]:
+        """
+        Return the names of the parameters, and after them those of a map's domain.
+
+        EXAMPLES::
+
+            >>> pc.IntegerSet("[n] -> { [i] -> [j] : i < j < n }").parameters()
+            ('n', 'i')
+        """
+        return self._sets().parameters
+
+    def variables(self) -> tuple[str, ...]:
+        """
+        Return the names of the coordinates that are counted; one without a name is ``x0, x1, ...``.
+
+        EXAMPLES::
+
+            >>> pc.IntegerSet("[n] -> { [i, 2i] : 0 <= i < n }").variables()
+            ('i', 'x1')
+        """
+        return tuple(dict.fromkeys(name for names in self._sets().variables for name in names))
+
+    def _combined(self: _Set, operation: str, other: Any) -> _Set:
+        if not isinstance(other, IntegerSet):
+            return NotImplemented  # type: ignore[no-any-return]
+        return self._with(_text=isl.combined(self._text, operation, other._text))
+
+    def __or__(self: _Set, other: Any) -> _Set:
+        return self._combined("union", other)
+
+    def __and__(self: _Set, other: Any) -> _Set:
+        return self._combined("intersect", other)
+
+    def __sub__(self: _Set, other: Any) -> _Set:
+        return self._combined("subtract", other)
+
+    def __contains__(self, x: Any) -> bool:
+        self._check_fixed("in")
+        names = self.variables()
+        point = integer_vector(right_side(x, len(names)), "x")
+        parts = (part for part, _ in self._sets().conjunctions() if part.variables == names)
+        return any(Values(enumerate(point)).meet(_conditions(part)) for part in parts)
+
+    def _check_fixed(self, call: str) -> None:
+        if names := self.parameters():
+            raise InputError(
+                f"{call} needs a set without parameters, but it has {brief(names)}; use piecewise()"
+            )
+
+    def _parts(self, weight: Any) -> Iterator[tuple[Rows, Rows, int, Polynomial | None, Any]]:
+        """Yield each disjoint part's rows, width and weight. The weight's floors are last variables."""
+        sets, read = self._sets(), {}
+        for names in sets.variables or [()] if weight is not None else ():
+            read[names] = algebra.with_floors(weight, (*sets.parameters, *names))
+        for (names, width, rows, equations, floors), own in sets.conjunctions():
+            if weight is None:
+                yield rows, equations, width, None, own
+                continue
+            terms, more = read[names]
+            start, gap, zeros = width - len(floors), (0,) * len(floors), (0,) * len(more)
+            rows, equations = ([(*row, *zeros) for row in part] for part in (rows, equations))
+            rows += [(*row[:start], *gap, *row[start:]) for row in floor_rows(more)]
+            terms = {(*e[: start - 1], *gap, *e[start - 1 :]): c for e, c in terms.items()}
+            yield rows, equations, width + len(more), terms, own
+
+    def _total(self, call: str, weight: Any, options: dict[str, Any]) -> Number:
+        self._check_fixed(f"{call}()")
+        checked, total = arguments.run_options(call, options), 0
+        if checked.get("checkpoint") is not None:
+            raise InputError("a set is counted part by part, so it takes no checkpoint")
+        for rows, equations, width, terms, _ in self._parts(weight):
+            if terms is not None:
+                shape = Shape(width - 1, Constraints(width - 1, rows, equations))
+                total += planner.answer(Ask("sum", shape, (terms,)), **checked)
+            elif not (own := Reduction((), width, rows, equations)).empty:
+                shape = Shape(own.width - 1, Constraints(own.width - 1, own.rows, ()))
+                total += own.multiple * (
+                    own.width == 1 or planner.answer(Ask("count", shape), **checked)
+                )
+        return plain(total)
+
+    def count(self, **options: Any) -> int:
+        """
+        Return the number of points. The options are those of :meth:`Polyhedron.count`.
+
+        EXAMPLES::
+
+            >>> pc.IntegerSet("{ [x] : exists (a, b : x = 3a + 5b <= 20 and a, b >= 0) }").count()
+            17
+        """
+        return int(self._total("count", None, options))
+
+    def sum(self, weight: Any, **options: Any) -> Number:
+        """
+        Return the sum of a polynomial, in which ``floor`` and ``ceil`` may stand, over the points.
+
+        EXAMPLES::
+
+            >>> pc.IntegerSet("{ [i] : 0 <= i < 100 }").sum("floor(i/8)^2")
+            4624
+        """
+        return self._total("sum", weight, options)
+
+    def piecewise(self, weight: Any = None) -> PiecewiseQuasiPolynomial:
+        """
+        Return the count, or the sum of a weight, as a closed formula in the parameters.
+
+        Where the set is infinite, evaluating it raises :class:`UnboundedError`. Its pairs hold
+        disjoint sets of parameters in the place of chambers.
+
+        EXAMPLES::
+
+            >>> f = pc.IntegerSet("[n] -> { [i, j] : 0 <= i, j < n and i != j }").piecewise(); f
+            n^2 - n if n >= 2 else 0
+            >>> f(n=10)
+            90
+        """
+        names, nodes, whole = self.parameters(), [], True
+        for rows, equations, width, terms, own in self._parts(weight):
+            whole = whole and weights.is_integer_valued(terms)
+            try:
+                nodes.append(parametric.closed_form(rows, equations, width, len(names), terms))
+            except parametric.Unbounded:
+                found = (regions.simplified(_conditions(part)) for part in self._sets().shadow(own))
+                nodes.append(closed.chosen((r, closed.Infinite()) for r in found if r is not None))
+        return PiecewiseQuasiPolynomial._of(closed.added(nodes), names, whole, self, None)
+
+    def _pairs(
+        self, node: Node, whole: bool, weight: None
+    ) -> Iterator[tuple[Any, QuasiPolynomial]]:
+        names = self.parameters()
+        for region, inner in regions.disjoint(node):
+            where = self._with(_text=code.set_for_isl(region, names))
+            yield where, QuasiPolynomial(Floors(inner, len(names)), names, whole)
+
+
+def _conditions(part: isl.Conjunction) -> Sequence[Condition]:
+    """Return the rows as conditions on all but the floors."""
+    symbols: list[Symbol] = list(range(part.width - 1 - len(part.floors)))
+    for row in part.floors:
+        constant, *slopes, modulus = cleared([*row, 1])
+        symbols.append(Floor(terms_of(symbols, slopes), constant, modulus))
+    kinds: Sequence[tuple[Sequence[Row], bool]] = (part.inequalities, False), (part.equations, True)
+    return [
+        Condition(terms_of(symbols, row[1:]), row[0], kind) for rows, kind in kinds for row in rows
+    ]

@@ -1,0 +1,20 @@
+# distutils: language = c++
+# cython: language_level = 3
+"""The chambers and the unimodular cones of a parametric polytope."""
+
+cdef extern from "formulas/calls.hpp" namespace "polycount":
+    object _tightened "polycount::tightened"(object, int) except +
+    object _chambers "polycount::chambers"(object, int, int) except +
+    object _cone_terms "polycount::cone_terms"(object, int, int, object, object) except +
+
+
+def tightened(rows, width):
+    return _tightened(rows, width)
+
+
+def chambers(rows, width, parameters):
+    return _chambers(rows, width, parameters)
+
+
+def cone_terms(rows, width, parameters, vertices, forms):
+    return _cone_terms(rows, width, parameters, vertices, forms)
