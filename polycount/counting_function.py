@@ -144,7 +144,7 @@ class CountingFunction(Value):
         ):
             z = named.pop("z")
         elif len(given) == 2 and (len(names) == 1 or is_sequence(given[0])):
-            given, z = given[:1], given[1]
+            given, z = given[:1], given[-1]
         return arguments.spread(given, named, names), z
 
     def __call__(self, /, *given: Any, **named: Any) -> Any:

@@ -1,4 +1,4 @@
-"""The sets that compiler writers count: unions of polyhedra, with floors, remainders and quantifiers."""
+"""The sets that compiler writers count: unions of polyhedra, with floors and quantifiers."""
 
 from __future__ import annotations
 
@@ -29,9 +29,10 @@ _Set = TypeVar("_Set", bound="IntegerSet")
 
 class IntegerSet(Value):
     """
-    A set of integer points, or a map, from isl's text or an islpy object. It needs the extra ``isl``.
+    A set of integer points, or a map, from isl's text or an islpy object.
 
-    For a map, the variables of the domain follow the parameters, and each image is counted.
+    It needs the extra ``isl``. For a map, the variables of the domain follow the parameters,
+    and each image is counted.
 
     EXAMPLES::
 
@@ -105,7 +106,7 @@ class IntegerSet(Value):
         self._check_fixed("in")
         names = self.variables()
         point = integer_vector(right_side(x, len(names)), "x")
-        parts = (part for part, _ in self._sets().conjunctions() if part.variables == names)
+        parts = (part for part in self._sets().conjunctions() if part.variables == names)
         return any(Values(enumerate(point)).meet(_conditions(part)) for part in parts)
 
     def _check_fixed(self, call: str) -> None:
@@ -115,16 +116,17 @@ class IntegerSet(Value):
             )
 
     def _parts(self, weight: Any) -> Iterator[tuple[Rows, Rows, int, Polynomial | None, Any]]:
-        """Yield each disjoint part's rows, width and weight. The weight's floors are last variables."""
+        """Yield each disjoint part's rows, width and weight, whose floors are last variables."""
         sets, read = self._sets(), {}
         for names in sets.variables or [()] if weight is not None else ():
             read[names] = algebra.with_floors(weight, (*sets.parameters, *names))
-        for (names, width, rows, equations, floors), own in sets.conjunctions():
+        for own in sets.conjunctions():
+            names, width, rows, equations, floors, _ = own
             if weight is None:
                 yield rows, equations, width, None, own
                 continue
             terms, more = read[names]
-            start, gap, zeros = width - len(floors), (0,) * len(floors), (0,) * len(more)
+            start, gap, zeros = width - floors, (0,) * floors, (0,) * len(more)
             rows, equations = ([(*row, *zeros) for row in part] for part in (rows, equations))
             rows += [(*row[:start], *gap, *row[start:]) for row in floor_rows(more)]
             terms = {(*e[: start - 1], *gap, *e[start - 1 :]): c for e, c in terms.items()}
@@ -203,8 +205,8 @@ class IntegerSet(Value):
 
 def _conditions(part: isl.Conjunction) -> Sequence[Condition]:
     """Return the rows as conditions on all but the floors."""
-    symbols: list[Symbol] = list(range(part.width - 1 - len(part.floors)))
-    for row in part.floors:
+    symbols: list[Symbol] = list(range(part.width - 1 - part.floors))
+    for row in part.definitions():
         constant, *slopes, modulus = cleared([*row, 1])
         symbols.append(Floor(terms_of(symbols, slopes), constant, modulus))
     kinds: Sequence[tuple[Sequence[Row], bool]] = (part.inequalities, False), (part.equations, True)

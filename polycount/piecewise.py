@@ -21,8 +21,8 @@ class PiecewiseQuasiPolynomial(ClosedForm, Value):
     """
     A closed formula that can be called at any integer y; it is 0 outside the chambers.
 
-    It is also the sequence of the ``(chamber, quasi-polynomial)`` pairs. Those are made when they are
-    first asked for, as there may be far more of them than the formula needs.
+    It is also the sequence of the ``(chamber, quasi-polynomial)`` pairs. Those are made when they
+    are first asked for, as there may be far more of them than the formula needs.
 
     EXAMPLES::
 

@@ -17,7 +17,7 @@ from polycount._value import Value, cached_method, counted
 from polycount.affine_map import AffineMap
 from polycount.basis import Basis
 from polycount.chamber import Chamber
-from polycount.errors import EmptyError, InputError
+from polycount.errors import EmptyError, InputError, UnboundedError
 from polycount.exact.lattice import identity
 from polycount.exact.numbers import (
     Number,
@@ -41,7 +41,7 @@ from polycount.geometry.hull import in_order
 from polycount.geometry.presolve import has_many_rows
 from polycount.geometry.shape import Shape
 from polycount.geometry.standard_form import StandardForm
-from polycount.interop import algebra, arguments, latex
+from polycount.interop import algebra, arguments, hints, latex
 from polycount.planning import planner
 from polycount.quasipolynomial import QuasiPolynomial
 from polycount.quotient_group import QuotientGroup
@@ -342,7 +342,10 @@ class Polyhedron(Value):
             return [task, *self._shape().identity(by_facets=version == 1)]
 
         checked = options and arguments.run_options(call, options)
-        return planner.answer(ask, self._methods(), problem, **checked)
+        try:
+            return planner.answer(ask, self._methods(), problem, **checked)
+        except UnboundedError as error:
+            raise hints.explained(error, self._description) from None
 
     def _weight(self, weight: Any) -> tuple[dict[Vector, Any], Any]:
         """Return a weight as a polynomial, and as integers that identify it in a checkpoint."""
@@ -494,7 +497,9 @@ class Polyhedron(Value):
 
     def ehrhart_series(self, **options: Any) -> Any:
         """
-        Return the sum of ``count(n P) t^n`` as a SymPy rational function in lowest terms.
+        Return the sum of ``count(n P) t^n`` as a SymPy rational function.
+
+        It is in lowest terms, or over factors ``1 - t^k`` if that is shorter.
 
         EXAMPLES::
 
@@ -523,10 +528,14 @@ class Polyhedron(Value):
 
     def _batches(self, call: str, options: dict[str, Any], as_bytes: bool = False) -> Iterator[Any]:
         checked, n = options and arguments.run_options(call, options), self.ambient_dim()
-        if not self._description.congruences:
-            return planner.batches(self._shape(), self._methods(), as_bytes, **checked)
-        found = planner.batches(self._shape(), self._methods(), **checked)
-        return ([point[:n] for point in batch] for batch in found)
+        lifted = bool(self._description.congruences)
+        try:
+            found = planner.batches(
+                self._shape(), self._methods(), as_bytes and not lifted, **checked
+            )
+        except UnboundedError as error:
+            raise hints.explained(error, self._description) from None
+        return ([point[:n] for point in batch] for batch in found) if lifted else found
 
     def integral_points(self, **options: Any) -> Iterator[Vector]:
         """
@@ -798,7 +807,8 @@ def read(
     Return the polyhedron in a file.
 
     The format is told from the content and the name, unless it is given: ``"latte"``,
-    ``"latte-vrep"``, ``"cdd"``, ``"normaliz"``, ``"csv"``, ``"json"`` or ``"text"``.
+    ``"latte-vrep"``, ``"cdd"``, ``"normaliz"``, ``"csv"``, ``"table"``, ``"points"``, ``"json"``,
+    ``"text"``, ``"4ti2"`` or ``"polylib"``.
     A ``polyhedron_class``, or ``Subclass.read(path)``, gives an object of a subclass.
 
     EXAMPLES::

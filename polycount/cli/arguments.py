@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from polycount import __version__
-from polycount.formats.files import FORMATS
+from polycount.formats.files import FORMATS, ONLY_READ
 from polycount.generating_function import METHODS
 from polycount.planning.planner import route_names
 from polycount.polyhedron import MEASURES
@@ -28,6 +28,7 @@ class _Value(argparse.Action):
 
 _SEPARATORS = {"constraints": "\n", "parameters": " ", "variables": " "}
 _SWITCH: dict[str, Any] = {"action": "store_true"}
+_CODE: dict[str, Any] = {"metavar": "NAME", "nargs": "?", "const": "count"}
 _FLAGS: dict[str, dict[str, Any]] = {
     "-A": {"metavar": "ROWS", "help": 'a matrix, such as "1 1 1; 0 1 2"'},
     "-y": {"metavar": "VECTOR", "help": "the right side of Ax = y, x >= 0"},
@@ -38,10 +39,10 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "the parameters among the names of constraints",
     },
     "--format": {
-        "choices": [*FORMATS, "tsv"],
+        "choices": [*FORMATS, *ONLY_READ, "tsv", "isl"],
         "help": "of FILE; by default its content and name tell",
     },
-    "--vrep": {**_SWITCH, "help": "FILE lists vertices in LattE's format"},
+    "--vrep": {**_SWITCH, "help": "FILE lists points: in LattE's format, or as a spreadsheet"},
     "--encoding": {"help": "of FILE, if it is not Unicode"},
     "--dilation": {"metavar": "T", "help": "dilate the polyhedron by a rational T first"},
     "--interior": {**_SWITCH, "help": "count only the relative interior"},
@@ -73,36 +74,71 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "--json": {**_SWITCH, "help": "print JSON, with numbers as strings"},
     "--latex": {**_SWITCH, "help": "print LaTeX"},
-    "-v --verbose": {**_SWITCH, "help": "report the route taken, on standard error"},
+    "--isl": {**_SWITCH, "help": "print the formula in isl's notation"},
+    "--python": {**_CODE, "help": "print a Python function, by default named count"},
+    "--c": {**_CODE, "help": "print a C function, by default named count"},
+    "-v --verbose": {**_SWITCH, "help": "report what was read and the route, on standard error"},
 }
 _SOURCE = "-A -y --constraints --variables --format --vrep --encoding --verbose"
 _POLYHEDRON, _FUNCTION = f"{_SOURCE} --dilation", f"{_SOURCE} --parameters --json --latex"
 _LONG = f"{_POLYHEDRON} --workers --scheduler --checkpoint --no-progress --json --route --memory"
+_EXPORTS = "--isl --python --c"
+_STYLES = f"--json --latex --graphml {_EXPORTS}".split()
+_COINS, _TRIANGLE = '-A "1 5 10 25" -y 100', '-c "0 <= x, 0 <= y, 2x + 3y <= 12"'
+# For each command: what it does, its flags, and an example.
 _COMMANDS = {
-    "count": ("count the lattice points", f"{_LONG} --interior"),
-    "sum": ("sum a polynomial over the lattice points", f"{_LONG} --weight --latex"),
-    "volume": ("print the volume", f"{_LONG} --measure --latex"),
+    "count": ("count the lattice points", f"{_LONG} --interior", _COINS),
+    "sum": (
+        "sum a polynomial over the lattice points",
+        f"{_LONG} --weight --latex",
+        f'{_TRIANGLE} -w "x*y"',
+    ),
+    "volume": ("print the volume", f"{_LONG} --measure --latex", _TRIANGLE),
     "ehrhart": (
         "print the Ehrhart quasi-polynomial",
-        f"{_LONG} --weight --series --h-star --latex",
+        f"{_LONG} --weight --series --h-star --latex {_EXPORTS}",
+        f"{_TRIANGLE} --series",
     ),
-    "genfun": ("print the generating function", f"{_POLYHEDRON} --method --json --latex"),
+    "genfun": (
+        "print the generating function",
+        f"{_POLYHEDRON} --method --json --latex",
+        _TRIANGLE,
+    ),
     "points": (
         "list the lattice points, as CSV or JSON lines",
         f"{_POLYHEDRON} --limit --header --json",
+        f"{_TRIANGLE} --header",
     ),
-    "sample": ("draw uniform lattice points", f"{_POLYHEDRON} --size --seed --header --json"),
+    "sample": (
+        "draw uniform lattice points",
+        f"{_POLYHEDRON} --size --seed --header --json",
+        f"{_COINS} -k 5 --seed 1",
+    ),
     "maximize": (
         "maximise a linear form over the lattice points",
         f"{_LONG} --objective",
+        f'{_TRIANGLE} --objective "3x + 5y"',
     ),
     "minimize": (
         "minimise a linear form over the lattice points",
         f"{_LONG} --objective",
+        f'{_COINS} --objective "1 1 1 1"',
     ),
-    "chambers": ("list the chambers of A, or of parametric constraints", f"{_FUNCTION} --graphml"),
-    "formula": ("print the count as a formula on each chamber", f"{_FUNCTION} --weight"),
-    "convert": ("write the polyhedron in another format", f"{_POLYHEDRON} --to"),
+    "chambers": (
+        "list the chambers of A, or of parametric constraints",
+        f"{_FUNCTION} --graphml",
+        '-A "1 1 1 1; 0 1 2 3"',
+    ),
+    "formula": (
+        "print the count as a formula in the parameters",
+        f"{_FUNCTION} --weight {_EXPORTS}",
+        '-c "0 <= i < n, i mod 4 = 0" -p n',
+    ),
+    "convert": (
+        "write the polyhedron in another format",
+        f"{_POLYHEDRON} --to",
+        f"{_COINS} --to latte",
+    ),
 }
 _MAY_START_WITH_MINUS = "-A -y -c --constraints -w --weight --objective --dilation".split()
 
@@ -114,8 +150,15 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"polycount {__version__}")
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, (summary, flags) in _COMMANDS.items():
-        command = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+    for name, (summary, flags, example) in _COMMANDS.items():
+        command = subparsers.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            epilog=f"example:\n  polycount {name} {example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
         command.add_argument(
             "file", nargs="?", metavar="FILE", help="a file, or - for standard input"
         )
@@ -126,7 +169,7 @@ def _parser() -> argparse.ArgumentParser:
         styles = command.add_mutually_exclusive_group() if "--json" in flags else command
         for spellings, options in _FLAGS.items():
             if spellings.split()[-1] in flags.split():
-                group = styles if spellings in ("--json", "--latex", "--graphml") else command
+                group = styles if spellings in _STYLES else command
                 group.add_argument(*spellings.split(), **{"action": _Value, **options})
     return parser
 

@@ -13,9 +13,9 @@ from polycount.cli import inputs
 from polycount.errors import InputError, LimitError
 from polycount.exact.numbers import Vector, text
 from polycount.formats import files
-from polycount.formats.constraints import linear_text
 from polycount.formats.source import looks_numeric
-from polycount.formats.table import header_line
+from polycount.formats.spreadsheet import header_line
+from polycount.interop import latex
 from polycount.piecewise import PiecewiseQuasiPolynomial
 from polycount.quasipolynomial import QuasiPolynomial
 
@@ -34,10 +34,26 @@ def _json(**content: Any) -> str:
     return json.dumps(_strings(content))
 
 
-def _latex(expression: Any) -> str:
+def _latex(value: Any) -> str:
+    if hasattr(value, "_latex_"):
+        return str(value._latex_())
     import sympy
 
-    return str(sympy.latex(sympy.sympify(expression, strict=True)))
+    return str(sympy.latex(sympy.sympify(value, strict=True)))
+
+
+def _formula(arguments: Namespace, function: QuasiPolynomial | PiecewiseQuasiPolynomial) -> str:
+    if arguments.python is not None:
+        return function.to_python(arguments.python).removesuffix("\n")
+    if arguments.c is not None:
+        return function.to_c(arguments.c).removesuffix("\n")
+    return (
+        function.to_isl()
+        if arguments.isl
+        else _latex(function)
+        if arguments.latex
+        else str(function)
+    )
 
 
 def _result(arguments: Namespace, name: str, value: Any) -> str:
@@ -50,9 +66,13 @@ def _result(arguments: Namespace, name: str, value: Any) -> str:
 
 def count(arguments: Namespace) -> Iterator[str]:
     """Count the lattice points."""
-    polyhedron = inputs.polyhedron(arguments)
-    with inputs.run_options(arguments) as options:
-        result = polyhedron.count(arguments.interior, **options)
+    if arguments.interior or (given := inputs.integer_set(arguments)) is None:
+        polyhedron = inputs.polyhedron(arguments)
+        with inputs.run_options(arguments) as options:
+            result = polyhedron.count(arguments.interior, **options)
+    else:
+        with inputs.run_options(arguments) as options:
+            result = given.count(**options)
     yield _result(arguments, "count", result)
 
 
@@ -60,9 +80,9 @@ def sum(arguments: Namespace) -> Iterator[str]:
     """Sum a polynomial."""
     if arguments.weight is None:
         raise InputError("sum needs --weight")
-    polyhedron = inputs.polyhedron(arguments)
+    given = inputs.integer_set(arguments) or inputs.polyhedron(arguments)
     with inputs.run_options(arguments) as options:
-        result = polyhedron.sum(arguments.weight, **options)
+        result = given.sum(arguments.weight, **options)
     yield _result(arguments, "sum", result)
 
 
@@ -78,6 +98,10 @@ def ehrhart(arguments: Namespace) -> Iterator[str]:
     """Print the quasi-polynomial, the series or the h*-vector."""
     if [arguments.series, arguments.h_star, arguments.weight is not None].count(True) > 1:
         raise InputError("choose one of --series, --h-star and --weight")
+    if (arguments.series or arguments.h_star) and (
+        arguments.isl or arguments.python or arguments.c
+    ):
+        raise InputError("--isl, --python and --c write the quasi-polynomial, not its series")
     polyhedron = inputs.polyhedron(arguments)
     with inputs.run_options(arguments) as options:
         if arguments.series:
@@ -86,11 +110,7 @@ def ehrhart(arguments: Namespace) -> Iterator[str]:
             yield _result(arguments, "h_star_vector", polyhedron.h_star_vector(**options))
         else:
             function = polyhedron.ehrhart_quasipolynomial(arguments.weight, **options)
-            yield (
-                _json(**_details(function))
-                if arguments.json
-                else _result(arguments, "", function.to_sympy())
-            )
+            yield _json(**_details(function)) if arguments.json else _formula(arguments, function)
 
 
 def _details(function: QuasiPolynomial) -> dict[str, Any]:
@@ -165,13 +185,6 @@ def maximize(arguments: Namespace) -> Iterator[str]:
 minimize = maximize
 
 
-def _region(chamber: Chamber) -> str:
-    names = chamber._complex.parameters
-    rows = [f"{linear_text(row, names)} = 0" for row in chamber.equations()]
-    rows += [f"{linear_text(row, names)} >= 0" for row in chamber.inequalities()]
-    return ", ".join(rows) or "everywhere"
-
-
 def _geometry(chamber: Chamber) -> dict[str, Any]:
     queries = ("inequalities", "equations", "rays", "interior_point")
     return {name: getattr(chamber, name)() for name in queries}
@@ -186,8 +199,6 @@ def _chosen(arguments: Namespace, function: Any) -> list[Chamber]:
 def chambers(arguments: Namespace) -> Iterator[str]:
     """List the chambers with their neighbours, or with -y only the one at y."""
     import networkx
-
-    from polycount.interop import sympy_output
 
     function = inputs.function(arguments)
     if arguments.y is None:
@@ -216,34 +227,32 @@ def chambers(arguments: Namespace) -> Iterator[str]:
     else:
         for number, chamber in enumerate(listed):
             if arguments.latex:
-                symbols = sympy_output.symbols(None, chamber._complex.parameters)
-                where = sympy_output.conditions(
-                    chamber.inequalities(), chamber.equations(), symbols
-                )
-                yield rf"\gamma_{{{number}}} : {_latex(where)} \\"
+                where = latex.conditions(chamber._region(), chamber._complex.parameters)
+                yield rf"\gamma_{{{number}}} : {where} \\"
             else:
                 beside = ", ".join(map(str, sorted(graph[number])))
-                yield f"{number}: {_region(chamber)}" + f"; next to {beside}" * bool(beside)
+                yield f"{number}: {chamber}" + f"; next to {beside}" * bool(beside)
 
 
 def formula(arguments: Namespace) -> Iterator[str]:
-    """Print each chamber with its formula, or with -y only the one at y."""
-    function = inputs.function(arguments)
-    if arguments.y is None:
-        pieces = function.piecewise(arguments.weight)
+    """Print the formula, or with -y only that of the chamber at y."""
+    if (given := inputs.integer_set(arguments)) is not None:
+        pieces, names = given.piecewise(arguments.weight), given.parameters()
+    elif arguments.y is None:
+        function = inputs.function(arguments)
+        pieces, names = function.piecewise(arguments.weight), function._parameters
     else:
+        function = inputs.function(arguments)
         pairs = [(c, c.quasipolynomial(arguments.weight)) for c in _chosen(arguments, function)]
-        pieces = PiecewiseQuasiPolynomial(pairs, function._parameters)
-    if arguments.latex:
-        yield _latex(pieces.to_sympy())
-    elif arguments.json:
-        listed = [{**_geometry(c), "quasipolynomial": q.to_sympy()} for c, q in pieces]
-        yield _json(parameters=function._parameters, pieces=listed)
-    else:
-        for chamber, piece in pieces:
-            yield f"{_region(chamber)}:\n    {piece.to_sympy()}"
-        if not pieces:
-            yield "0"
+        pieces, names = PiecewiseQuasiPolynomial(pairs, function._parameters), function._parameters
+    if not arguments.json:
+        yield _formula(arguments, pieces)
+        return
+    listed = [
+        {**({"set": c} if given else _geometry(c)), "quasipolynomial": q.to_sympy()}
+        for c, q in pieces
+    ]
+    yield _json(parameters=names, pieces=listed)
 
 
 def convert(arguments: Namespace) -> Iterator[str]:

@@ -6,14 +6,17 @@ import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
+from polycount._value import counted
 from polycount.counting_function import CountingFunction
 from polycount.errors import InputError
-from polycount.formats import constraints, files
-from polycount.formats.source import MAX_BYTES, check_exponents
+from polycount.formats import constraints, files, set_text
+from polycount.formats.files import logger
+from polycount.formats.source import MAX_BYTES, check_exponents, decode
 from polycount.geometry.description import Description
+from polycount.integer_set import IntegerSet
 from polycount.polyhedron import Polyhedron
 
 
@@ -35,19 +38,75 @@ def _check_one_source(arguments: Namespace) -> None:
         raise InputError("give exactly one of: a file (- for standard input), -A, or -c")
     if arguments.file is None and (arguments.vrep or arguments.format):
         raise InputError("--format and --vrep describe a file")
-    if arguments.vrep and arguments.format not in (None, "latte", "latte-vrep"):
+    if arguments.vrep and arguments.format not in (
+        None,
+        "latte",
+        "latte-vrep",
+        "csv",
+        "tsv",
+        "points",
+    ):
         raise InputError(f"--vrep contradicts --format {arguments.format}")
 
 
-def _file(arguments: Namespace) -> Description:
-    format = "latte-vrep" if arguments.vrep else arguments.format
-    if arguments.file == "-":
+def _content(arguments: Namespace) -> tuple[bytes, str]:
+    """Return the file's bytes and its name. They are kept, as a pipe can be read only once."""
+    if "content" not in arguments and arguments.file != "-":
+        arguments.content = files.content(arguments.file), arguments.file
+    elif "content" not in arguments:
         if sys.stdin is None:
             raise InputError("standard input is closed")
-        return files.parse(
-            sys.stdin.buffer.read(MAX_BYTES + 1), "<stdin>", format, arguments.encoding
-        )
-    return files.load(arguments.file, format, arguments.encoding)
+        arguments.content = sys.stdin.buffer.read(MAX_BYTES + 1), "<stdin>"
+    found: tuple[bytes, str] = arguments.content
+    return found
+
+
+def _file(arguments: Namespace) -> Description:
+    return files.parse(*_content(arguments), arguments.format, arguments.encoding, arguments.vrep)
+
+
+def integer_set(arguments: Namespace) -> IntegerSet | None:
+    """Return the set that the flags give, if it is one that only isl can state."""
+    _check_one_source(arguments)
+    text, name = arguments.constraints, ""
+    if (
+        arguments.file is not None
+        and arguments.format in (None, "text", "isl")
+        and not arguments.vrep
+    ):
+        data, name = _content(arguments)
+        with suppress(InputError):  # Reading it as a polyhedron will say what is wrong.
+            text = decode(data, arguments.encoding)[0]
+    if text is None:
+        return None
+    parameters = getattr(arguments, "parameters", None)
+    if arguments.format == "isl" or files.is_isl(text, name):
+        if parameters or arguments.variables:
+            raise InputError("a set in isl's notation names its own parameters and variables")
+    elif (not name or files.is_constraint_text(text, name)) and set_text.needs_isl(text):
+        text = set_text.as_isl(text, parameters, arguments.variables)
+    else:
+        return None
+    if arguments.y is not None or getattr(arguments, "dilation", None) is not None:
+        raise InputError("-y and --dilation do not apply to a set in isl's notation")
+    found = IntegerSet(text)
+    logger.info(
+        "read a set in isl's notation, with %s", counted(len(found.variables()), "variable")
+    )
+    return found
+
+
+def _summary(description: Description) -> str:
+    sizes = list(map(len, description.data))
+    parts = [counted(description.dimension, "variable")]
+    if description.kind == "hull":
+        parts += map(counted, sizes, ("point", "ray", "line"))
+    elif description.kind == "standard":
+        parts += [counted(sizes[0], "equation"), "0 inequalities beside x >= 0"]
+    else:
+        parts += [counted(sizes[1], "equation"), counted(sizes[0], "inequality", "inequalities")]
+    moduli = len(description.congruences)
+    return ", ".join(parts + [counted(moduli, "congruence")] * bool(moduli))
 
 
 def polyhedron(arguments: Namespace) -> Polyhedron:
@@ -72,6 +131,7 @@ def polyhedron(arguments: Namespace) -> Polyhedron:
         result = Polyhedron(
             **{**keywords, "variables": arguments.variables or keywords["variables"]}
         )
+    logger.info("read %s", _summary(result._description))
     return result if arguments.dilation is None else result.dilation(arguments.dilation)
 
 
@@ -81,6 +141,9 @@ def function(arguments: Namespace) -> CountingFunction:
     text = arguments.constraints
     if arguments.file is not None:
         description = _file(arguments)
+        logger.info("read %s", _summary(description))
+        if description.congruences:
+            raise InputError("congruences do not go with parameters; state them with 'mod' in -c")
         if description.kind == "standard" and arguments.parameters is None:
             return CountingFunction(description.data[0])
         text = constraints.write(description).partition("\n")[2]

@@ -61,8 +61,8 @@ class Condition(NamedTuple):
         """
         Return how it reads best: ``(floor, sign, left, right, constant)``.
 
-        The left side is at least ``right + constant`` if the sign is 1, and else at most that. With a
-        floor, the left side is the remainder that it leaves.
+        The left side is at least ``right + constant`` if the sign is 1, and else at most that.
+        With a floor, the left side is the remainder that it leaves.
         """
         terms, (last, slope) = self.terms, self.terms[-1]
         if type(last) is Floor and abs(slope) == last.modulus:

@@ -35,7 +35,8 @@ _UNITS = {"": 1, "+": 1, "-": -1}
 _WORDS = frozenset("and or not abs".split())
 
 
-def _natural_key(name: str) -> list[Any]:
+def natural_key(name: str) -> list[Any]:
+    """Return what sorts x2 before x10."""
     parts = re.split("([0-9]+)", name)
     return [
         [(len(p.lstrip("0")), p.lstrip("0")) if k % 2 else p for k, p in enumerate(parts)],
@@ -68,7 +69,7 @@ def quick_description(
     terms = _TERMS.findall(text + ",")[:-1]
     used = {term[1] for term in terms} - {""}
     if order is None:
-        order = sorted(used.difference(parameters), key=_natural_key)
+        order = sorted(used.difference(parameters), key=natural_key)
     places = {name: k for k, name in enumerate(("", *parameters, *order))}
     width = 1 + len(parameters) + len(order)
     if (
@@ -115,7 +116,7 @@ def of_comparisons(
 ) -> Description:
     """Describe comparisons; any parameters come first among the variables."""
     if order is None:
-        order = tuple(sorted(names.difference(parameters), key=_natural_key))
+        order = tuple(sorted(names.difference(parameters), key=natural_key))
     order = variable_names([*parameters, *order], "the list of parameters and variables")
     check_size(len(found), len(order), "the constraints")
     ieqs: list[list[Any]] = []
@@ -129,13 +130,17 @@ def of_comparisons(
     return Description.of(ieqs=ieqs, eqns=eqns, variables=order)
 
 
+def declared_variables(source: str) -> tuple[str, str | None]:
+    """Take out a line ``variables: x, y``; return the rest, and its names."""
+    line = re.search(r"^[^\S\n]*variables[^\S\n]*:([^#\n]*)", source, re.I | re.M)
+    return (source[: line.start()] + source[line.end() :], line[1]) if line else (source, None)
+
+
 def read(source: str) -> Description:
     """Read a file of constraints; a line ``variables: x, y`` fixes their order."""
-    declared = re.search(r"^[^\S\n]*variables[^\S\n]*:([^#\n]*)", source, re.I | re.M)
-    if declared:
-        source = source[: declared.start()] + source[declared.end() :]
-    description = describe(source, declared and declared[1])
-    if not declared and not any(description.data):
+    source, declared = declared_variables(source)
+    description = describe(source, declared)
+    if declared is None and not any(description.data):
         raise InputError("line 1: the file holds no constraint")
     return description
 

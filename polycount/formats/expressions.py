@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple, TypeAlias
@@ -16,6 +17,7 @@ Monomial: TypeAlias = tuple[tuple[str, int], ...]
 Expression: TypeAlias = dict[Monomial, Rational]
 
 MAX_DEGREE = 1000
+MAX_ABSOLUTES = 16
 MAX_PRODUCTS = 500_000
 
 NAME = r"[^\W\d²³¹⁰⁴-⁹][^\W²³¹⁰⁴-⁹]*(?:\[[0-9]{1,9}\])?"
@@ -26,7 +28,7 @@ _TOKEN = re.compile(
     r"|(?P<sign>[<>=!]=|\*\*|&&|.)",
     re.S,
 )
-_SPELLINGS = {
+SPELLINGS = {
     "≤": "<=",
     "≦": "<=",
     "⩽": "<=",
@@ -36,7 +38,9 @@ _SPELLINGS = {
     "==": "=",
     "**": "^",
 }
-_SPELLINGS.update({"·": "*", "×": "*", "⋅": "*", ";": ",", "&&": "and", "∧": "and", "≠": "!="})
+SPELLINGS.update(
+    {"·": "*", "×": "*", "⋅": "*", ";": ",", "&&": "and", "∧": "and", "∣": "|", "≠": "!="}
+)
 _RELATIONS = ("<", "<=", "=", ">=", ">")
 _CLOSERS = {"(": ")", "[": "]"}
 
@@ -73,7 +77,7 @@ def degree(expression: Expression) -> int:
     return max((sum(power for _, power in monomial) for monomial in expression), default=0)
 
 
-def _added(total: Expression, other: Expression, sign: int) -> Expression:
+def _added(total: Expression, other: Expression, sign: Rational) -> Expression:
     for monomial, coefficient in other.items():
         total[monomial] = total.get(monomial, 0) + sign * coefficient
         if not total[monomial]:
@@ -98,8 +102,14 @@ class Parser:
         self._position = self._products = 0
         self._only_linear = True
         self.floors: list[Expression] | None = None  # If allowed; the k-th has the name str(k).
+        self._absolutes: dict[str, Expression] = {}
+        self._bars = -1  # How many are open; none may be, except in constraints.
         self._scan()
-        self.names = {token.text for token in self._tokens if token.kind == "name"}
+        self.names = {
+            a.text
+            for a, b in itertools.pairwise(self._tokens)
+            if a.kind == "name" and b.text != "("
+        }
 
     def _is_part_of_a_number(self, name: Token) -> bool:
         """Tell the ends of ``1_000`` and ``2½`` from variables."""
@@ -109,7 +119,7 @@ class Parser:
     def _scan(self) -> None:
         tokens, opened = self._tokens, list[int]()
         for match in _TOKEN.finditer(self._text):
-            kind, text = match.lastgroup or "", _SPELLINGS.get(match[0], match[0])
+            kind, text = match.lastgroup or "", SPELLINGS.get(match[0], match[0])
             if kind == "name" and text.lower() in ("and", "or", "not"):
                 kind, text = "sign", text.lower()
             token = Token(kind, text, match.start())
@@ -181,12 +191,14 @@ class Parser:
 
     def constraints(self) -> list[Comparison]:
         """Read the text as a list of constraints."""
+        self._bars = 0
         result = self._conjunction()
         self._finish("an operator, or a comma between constraints")
         return result
 
     def _conjunction(self) -> list[Comparison]:
         result: list[Comparison] = []
+        started = False
         while True:
             separator = None
             while token := self._accept(",", "and"):
@@ -194,8 +206,9 @@ class Parser:
             closing = self._token.kind == "end" or self._token.text in (")", "]")
             if closing and separator and separator.text == "and":
                 raise self._unexpected("a constraint")
-            if closing or (result and not separator):
+            if closing or (started and not separator):
                 return result
+            started = True
             if self._position in self._enclose_comparisons:
                 opener = self._token
                 self._position += 1
@@ -204,18 +217,101 @@ class Parser:
             else:
                 result += self._chain()
 
+    def _item_end(self, position: int) -> int | None:
+        """Return where a lone name, or its absolute value, ends if one starts here."""
+        shape = "".join(
+            "n" if t.kind == "name" else t.text[:1] or "$"
+            for t in self._tokens[position : position + 4]
+        )
+        found = re.match(r"n\(n\)|\|n\||n", shape)
+        return found and position + found.end()
+
+    def _list_ends(self, position: int) -> list[int]:
+        """Return where the lone names end that follow each other here, between plain commas."""
+        ends: list[int] = []
+        while end := self._item_end(position):
+            after = self._tokens[end]
+            if after.kind != "end" and after.text not in (",", "and", ")", "]", *_RELATIONS):
+                break
+            ends.append(end)
+            if after.text != "," or self._text[after.start] != ",":
+                break
+            position = end + 1
+        return ends
+
+    def _side(self, relation: Token | None, simple: bool) -> list[Expression]:
+        """Read an expression, or a list of names. ``simple``: just one comparison came before."""
+        if self._token.text == "(" and len(ends := self._list_ends(self._position + 1)) > 1:
+            opener, self._position = self._token, self._position + 1
+            items = self._items(len(ends))
+            self._close(opener)
+            return items
+        ends = self._list_ends(self._position)
+        # In "0 <= i, j < n" the comma separates two constraints. A third name shows a list.
+        if relation and len(ends) > 1 and (after := self._tokens[ends[-1]]).text in _RELATIONS:
+            shared = simple and len(ends) > 2 and after.text[0] == relation.text[0] != "="
+            if len(ends) > 2 and not shared:
+                raise self._error(
+                    self._tokens[ends[0]],
+                    "this list is ambiguous; put it in brackets, or end the constraint with ';'",
+                )
+            ends = ends if shared else ends[:1]
+        return self._items(max(1, len(ends)))
+
+    def _items(self, count: int) -> list[Expression]:
+        items = [self._sum()]
+        while len(items) < count and self._accept(","):
+            items.append(self._sum())
+        return items
+
     def _chain(self) -> list[Comparison]:
-        left, result, directions = self._sum(), [], set()
+        lefts, result, tokens = self._side(None, False), [], list[Token]()
         while token := self._accept(*_RELATIONS):
-            directions.add(token.text[0])
-            if {"<", ">"} <= directions:
+            tokens.append(token)
+            if {"<", ">"} <= {token.text[0] for token in tokens}:
                 raise self._error(token, "a chain must run one way; split it in two")
-            right = self._sum()
-            result.append(comparison(left, token.text, right))
-            left = right
-        if not result:
+            rights = self._side(token, len(tokens) == 1)
+            for left, right in itertools.product(lefts, rights):
+                result += self._convex(comparison(left, token.text, right), token)
+            lefts = rights
+        if not tokens:
             raise self._unexpected("a comparison such as '<='")
         return result
+
+    def _convex(self, given: Comparison, token: Token) -> list[Comparison]:
+        """Replace each absolute value by both of its signs."""
+        done, pending = [], [given.difference]
+        while pending:
+            difference = pending.pop()
+            inner = (
+                [m for m in difference if m and m[0][0] in self._absolutes]
+                if self._absolutes
+                else []
+            )
+            if not inner:
+                done.append(given._replace(difference=difference))
+                continue
+            last = max(inner, key=lambda monomial: int(monomial[0][0][1:]))
+            if (slope := difference[last]) > 0 or given.relation == "=":
+                raise self._error(
+                    token,
+                    "this does not describe one convex set; an absolute value may only be bounded "
+                    "above",
+                )
+            if len(inner) > MAX_ABSOLUTES or len(done) >> MAX_ABSOLUTES:
+                raise self._error(
+                    token, f"a constraint may hold at most {MAX_ABSOLUTES} absolute values"
+                )
+            rest = {m: c for m, c in difference.items() if m != last}
+            pending += [_added(dict(rest), self._absolutes[last[0][0]], s) for s in (slope, -slope)]
+        return done
+
+    def _absolute(self, inner: Expression) -> Expression:
+        if not degree(inner):
+            return {monomial: abs(c) for monomial, c in inner.items()}
+        known = (name for name, other in self._absolutes.items() if other == inner)
+        self._absolutes[name := next(known, f"|{len(self._absolutes)}")] = inner
+        return {((name, 1),): 1}
 
     def _close(self, opener: Token) -> None:
         if not self._accept(_CLOSERS[opener.text]):
@@ -238,7 +334,11 @@ class Parser:
                 if divided and (degree(factor) or not factor):
                     raise self._error(token, "one can divide only by a number other than 0")
                 factor = {(): 1 / mpq(factor[()])} if divided else factor
-            elif token.kind == "name" or token.text in _CLOSERS:
+            elif (
+                token.kind == "name"
+                or token.text in _CLOSERS
+                or (token.text == "|" and not self._bars and previous.kind == "number")
+            ):
                 if divided and not self._loose:
                     raise self._error(token, "a/b x is ambiguous; write a/b*x or a*x/b")
                 if previous.kind == "name" and token.kind != "name":
@@ -315,6 +415,12 @@ class Parser:
             inner = self._sum()
             self._close(token)
             return inner
+        if 0 <= self._bars < MAX_NESTING and self._accept("|"):
+            self._bars += 1
+            inner, self._bars = self._sum(), self._bars - 1
+            if not self._accept("|"):
+                raise self._unexpected("'|'")
+            return self._absolute(inner)
         if token.kind not in ("name", "number"):
             raise self._unexpected("a number or a variable")
         self._position += 1
@@ -325,6 +431,8 @@ class Parser:
                 and self._token.text == "("
             ):
                 return self._rounded(token, 1 if token.text == "floor" else -1)
+            if self._bars >= 0 and token.text.lower() == "abs" and self._token.text == "(":
+                return self._absolute(self._atom())
             if self._known is not None and token.text not in self._known:
                 raise self._error(token, unknown_variable(token.text, self._known))
             return {((token.text, 1),): 1}

@@ -2,28 +2,57 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
 from polycount.errors import InputError
 from polycount.exact.numbers import brief
-from polycount.formats import cdd, constraints, json_format, latte, normaliz, table
-from polycount.formats.source import MAX_BYTES, decode, looks_numeric
+from polycount.formats import (
+    cdd,
+    constraints,
+    contingency,
+    grid,
+    json_format,
+    latte,
+    matrices,
+    normaliz,
+    spreadsheet,
+)
+from polycount.formats.normaliz_items import OLD_FORMAT
+from polycount.formats.source import MAX_BYTES, decode, looks_numeric, warn
 from polycount.geometry.description import Description
 from polycount.geometry.shape import Shape
 
-FORMATS: dict[str, tuple[Callable[[str], Description], Callable[[Description], str]]] = {
-    "latte": (latte.read, latte.write),
-    "latte-vrep": (latte.read_vertices, latte.write_vertices),
-    "cdd": (cdd.read, cdd.write),
-    "normaliz": (normaliz.read, normaliz.write),
-    "csv": (table.read, table.write),
-    "json": (json_format.read, json_format.write),
-    "text": (constraints.read, constraints.write),
+logger = logging.getLogger("polycount")
+
+# The formats that can be written, too.
+FORMATS: dict[str, Callable[[Description], str]] = {
+    "latte": latte.write,
+    "latte-vrep": latte.write_vertices,
+    "cdd": cdd.write,
+    "normaliz": normaliz.write,
+    "csv": spreadsheet.write,
+    "json": json_format.write,
+    "text": constraints.write,
+}
+ONLY_READ = ("table", "points", "4ti2", "polylib")
+_OF_TEXT: dict[str, Callable[[str], Description]] = {
+    "latte": latte.read,
+    "latte-vrep": latte.read_vertices,
+    "normaliz": normaliz.read,
+    "json": json_format.read,
+    "text": constraints.read,
+    "polylib": matrices.read_polylib,
+}
+_OF_GRIDS = {
+    "csv": spreadsheet.constraints,
+    "table": contingency.read,
+    "points": spreadsheet.points,
 }
 _SUFFIXES = {
     **dict.fromkeys([".latte", ".lat", ".equ", ".hrep"], "latte"),
@@ -33,6 +62,7 @@ _SUFFIXES = {
     ".in": "normaliz",
     ".json": "json",
     ".txt": "text",
+    ".polylib": "polylib",
 }
 
 
@@ -42,55 +72,137 @@ def suffix(name: str) -> str:
     return ".vrep" if ".vrep" in path.suffixes else path.suffix
 
 
-def _checked(format: Any) -> str:
-    name = str(format).lower().replace("tsv", "csv")
-    if name not in FORMATS:
-        raise InputError(f"unknown format {brief(format)}; choose from {', '.join(FORMATS)}")
+def _checked(format: Any, known: Collection[str] = FORMATS) -> str:
+    name = re.sub("tsv|xlsx", "csv", str(format).lower())
+    if name not in known or (known is FORMATS and str(format).lower() == "xlsx"):
+        cause = "can only be read" if name in (*ONLY_READ, "csv") else "is unknown"
+        raise InputError(f"the format {brief(format)} {cause}; choose from {', '.join(known)}")
     return name
 
 
-def _detect(source: str, name: str) -> str:
+def _detect(source: str, name: str) -> str | None:
     """Go by keywords, then by a name that is telling, then by the shape of the first rows."""
     if re.search(r"(?<!\w)amb_space\s+(auto|[-+]?[0-9])", source, re.I):
         return "normaliz"
-    if re.search(r"^[^\S\n]*begin([^\S\n]*$|[^\S\n]+[0-9]+[^\S\n]+[0-9])", source, re.I | re.M):
+    if re.search(r"^[^\S\n]*begin[^\S\n]*$|(?<!\S)begin\s+[0-9*]+\s+[0-9]", source, re.I | re.M):
         return "cdd"
+    if is_isl(source, name):
+        raise InputError(
+            "this is a set in isl's notation; read it with IntegerSet, or with the commands "
+            "count, sum and formula"
+        )
     if source.lstrip().startswith("{"):
         return "json"
     by_name = _SUFFIXES.get(suffix(name))
-    if by_name in ("latte", "latte-vrep", "csv", "json"):
+    if by_name in ("latte", "latte-vrep", "csv", "json", "polylib"):
         return by_name
+    old = by_name == "normaliz" or re.match(r"\s*[0-9]+[^\S\n]*\n", source)
+    typed = r"[0-9]\s+(?!linearity|nonnegative)[a-z_]{4,}\s*$"
+    if old and OLD_FORMAT.match(source) and re.search(typed, source, re.M):
+        return "normaliz"
     lines = [line.partition("#")[0].strip() for line in source.split("\n")]
     numeric = [
         line
         for line in lines
         if line and all(map(looks_numeric, re.split(r'[\s,;|"]+', line.strip(',;|"'))))
     ]
-    related = any(re.search("[<>=≤≥⩽⩾≦≧]|^variables *:", line, re.I) for line in lines)
     if not numeric:
-        return "text" if related else by_name or "latte"
+        labelled = sum(
+            bool(re.search(r"[,;\t] *[0-9]+ *[,;\t][-0-9<>=,;\t ]*[0-9]$", line)) for line in lines
+        )
+        related = any(re.search("[<>=≤≥⩽⩾≦≧]|^variables *:", line, re.I) for line in lines)
+        return "csv" if labelled else "text" if related else by_name or "latte"
     if by_name == "normaliz" and numeric[0].isdigit():
-        raise InputError("line 1: this is Normaliz's old format; it must start with 'amb_space'")
+        return "normaliz"
     header = re.fullmatch(r"[0-9]+\s+([0-9]+)", numeric[0])
     if header and ("\t" not in numeric[0] or header[1] == "2" or len(numeric[-1].split()) != 2):
-        return "latte"
-    return "csv" if re.search("[,;|\t]", numeric[0]) else "latte"
+        return None
+    return "csv" if re.search("[,;|\t]", numeric[0]) else None
 
 
-def parse(data: bytes, name: str, format: Any = None, encoding: str | None = None) -> Description:
-    """Read the content of a file; errors start with its name."""
-    format = format and _checked(format)
+def is_isl(source: str, name: str = "") -> bool:
+    """Return whether a text is a set in isl's notation."""
+    start = r"(\s|#[^\n]*\n)*(\[[^][{}]*\]\s*->\s*)?\{\s*(?!\s|\"|'|\}|\w+\s*:)"
+    return suffix(name) == ".isl" or bool(re.match(start, source))
+
+
+def is_constraint_text(source: str, name: str) -> bool:
+    """Return whether a file would be read as constraint text."""
+    return _detect(source, name) == "text"
+
+
+def _companions(name: str) -> dict[str, str]:
+    """Return the text of the files that 4ti2 reads beside a matrix."""
+    stem = name[:-4] if suffix(name) == ".mat" else name
+    paths = {ending: f"{stem}.{ending}" for ending in matrices.COMPANIONS}
+    return {
+        ending: decode(content(path))[0] for ending, path in paths.items() if os.path.isfile(path)
+    }
+
+
+def _bare_matrix(source: str, name: str) -> tuple[Description, str]:
+    """Read a matrix whose name does not tell whose it is: LattE's, unless that cannot be."""
+    marked = re.search("linearity|nonnegative", source, re.I)
+    if suffix(name) == ".mat" and not marked and (companions := _companions(name)):
+        return matrices.read_4ti2(source, companions), "4ti2"
     try:
-        source, assumed = decode(data, encoding)
-        if not source.strip():
-            raise InputError("line 1: the file is empty")
-        format = format or _detect(source, name)
-        if format == "cdd":
-            description = cdd.read(source, by_vertices=suffix(name) == ".ext")
+        found = latte.read(source)
+    except InputError as error:
+        try:
+            return matrices.read_polylib(source), "polylib"
+        except InputError:
+            raise error from None
+    flags = found.kind == "constraints" and all(row[0] in (0, 1) for row in found.data[0])
+    if not marked and (flags or suffix(name) == ".mat"):
+        body = found.shape().body()
+        if body is None or not body.bounded:
+            warn(
+                f"{name} was read as LattE's inequalities, which are "
+                f"{'unbounded' if body else 'empty'}. It may be "
+                "PolyLib's matrix (the format 'polylib'), LattE's vertices ('latte-vrep', or "
+                "--vrep), or 4ti2's "
+                "matrix ('4ti2', with its .rhs and .sign files); the format 'latte' confirms the "
+                "reading"
+            )
+    return found, "latte"
+
+
+def _of_sheet(sheet: grid.Sheet, format: str | None, vrep: bool) -> tuple[Description, str]:
+    found = grid.read(sheet)
+    format = "points" if vrep else format or ("table" if contingency.is_table(found) else "csv")
+    if format not in _OF_GRIDS:
+        raise InputError(f"a workbook cannot have the format {format!r}")
+    return _OF_GRIDS[format](found), format
+
+
+def _of_text(source: str, name: str, given: str | None, vrep: bool) -> tuple[Description, str]:
+    if not source.strip():
+        raise InputError("line 1: the file is empty")
+    format = given or _detect(source, name)
+    if format in _OF_GRIDS:
+        return _of_sheet(grid.of_text(source), given, vrep)
+    if format == "cdd":
+        return cdd.read(source, by_vertices=suffix(name) == ".ext"), format
+    if format == "4ti2":
+        return matrices.read_4ti2(source, _companions(name)), format
+    format = "latte-vrep" if vrep else format
+    return (_OF_TEXT[format](source), format) if format else _bare_matrix(source, name)
+
+
+def parse(
+    data: bytes, name: str, format: Any = None, encoding: str | None = None, vrep: bool = False
+) -> Description:
+    """Read the content of a file, which with ``vrep`` lists points; errors start with its name."""
+    format, assumed = format and _checked(format, [*FORMATS, *ONLY_READ]), False
+    try:
+        if data.startswith(b"PK\x03\x04"):
+            description, format = _of_sheet(grid.of_workbook(data), format, vrep)
         else:
-            description = FORMATS[format][0](source)
+            source, assumed = decode(data, encoding)
+            description, format = _of_text(source, name, format, vrep)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    logger.info("%s has the format %s", name, format)
     if assumed and not "".join(description.names or ()).isascii():
         warnings.warn(
             f"{name} is not Unicode, so its names were read as Windows-1252; "
@@ -107,15 +219,18 @@ def _path(path: Any) -> str:
     return os.fsdecode(path)
 
 
-def load(path: Any, format: Any = None, encoding: str | None = None) -> Description:
-    """Read a file."""
-    name = _path(path)
+def content(name: str) -> bytes:
+    """Return a file's bytes, and one more than the limit at most."""
     try:
         with open(name, "rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            return file.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{name}: {getattr(error, 'strerror', error)}") from error
-    return parse(data, name, format, encoding)
+
+
+def load(path: Any, format: Any = None, encoding: str | None = None) -> Description:
+    """Read a file."""
+    return parse(content(name := _path(path)), name, format, encoding)
 
 
 def format_to_write(path: Any, format: Any) -> str:
@@ -130,13 +245,10 @@ def text_of(description: Description, shape: Shape, format: str, ending: str = "
     """Return the content of a file. Vertex formats, and ``.ine``, fix the representation."""
     if description.congruences and format not in ("normaliz", "json"):
         raise InputError(f"the format {format!r} cannot hold congruences; use 'normaliz' or 'json'")
-    size, by_vertices = (
-        description.dimension,
-        format == "latte-vrep" or (format, ending) == ("cdd", ".ext"),
-    )
-    if (
-        by_vertices and description.corners()
-    ):  # LattE refuses spare points, and cdd lists them again.
+    size = description.dimension
+    by_vertices = format == "latte-vrep" or (format, ending) == ("cdd", ".ext")
+    if by_vertices and description.corners():
+        # LattE refuses spare points, and cdd lists them again.
         extreme = set(shape.hull.sorted_points())
         points = [point for point in dict.fromkeys(description.corners()) if point in extreme]
         description = Description.of(vertices=points)
@@ -148,7 +260,7 @@ def text_of(description: Description, shape: Shape, format: str, ending: str = "
     elif description.kind == "hull" and (format, ending) == ("cdd", ".ine"):
         rows = shape.constraints
         description = Description.of(ambient_dim=size, ieqs=rows.inequalities, eqns=rows.equations)
-    return FORMATS[format][1](description)
+    return FORMATS[format](description)
 
 
 def save(path: Any, content: str) -> None:

@@ -13,34 +13,51 @@ from polycount.formats.source import Word, check_size, looks_numeric
 
 # How many columns each has, beyond amb_space.
 _MATRICES = {
-    **dict.fromkeys(["cone", "subspace", "inequalities", "equations", "strict_inequalities"], 0),
-    **dict.fromkeys(["vertices", "inhom_inequalities", "inhom_equations"], 1),
+    **dict.fromkeys(
+        """cone subspace inequalities equations strict_inequalities cone_and_lattice lattice
+        saturation extreme_rays maximal_subspace support_hyperplanes generated_lattice
+        hilbert_basis_rec_cone add_cone add_subspace add_inequalities add_equations""".split(),
+        0,
+    ),
+    **dict.fromkeys(
+        """vertices polyhedron inhom_inequalities inhom_equations congruences add_vertices
+        add_inhom_inequalities add_inhom_equations""".split(),
+        1,
+    ),
+    "inhom_congruences": 2,
     "polytope": -1,
+    "rees_algebra": -1,
 }
-_VECTORS = ("grading", "dehomogenization", "signs", "strict_signs")
-_FLAGS = ("nonnegative", "total_degree", "nogradingdenom")
-_SETTINGS = (
-    "expansion_degree",
-    "nr_coeff_quasipol",
-    "face_codim_bound",
-    "decimal_digits",
-    "block_size_hollow_tri",
-)
-_REFUSED = """
-    congruences inhom_congruences lattice saturation offset rational_lattice rational_offset
-    cone_and_lattice normalization integral_closure polyhedron hyperplanes rees_algebra monoid
-    lattice_ideal toric_ideal normal_toric_ideal excluded_faces inhom_excluded_faces open_facets
-    projection_coordinates number_field polynomial_equations polynomial_inequalities extreme_rays
-    support_hyperplanes maximal_subspace generated_lattice convert_equations scale fusion_type
+_SYNONYMS = {
+    "integral_closure": "cone",
+    "normalization": "cone_and_lattice",
+    "hyperplanes": "inequalities",
+}
+_VECTORS = ("grading", "dehomogenization", "signs", "strict_signs", "offset", "gb_weight")
+_FLAGS = """
+    nonnegative total_degree no_pos_orth_def verbose convert_equations no_coord_transf
+    list_polynomials
 """.split()
+_SETTINGS = """
+    expansion_degree nr_coeff_quasipol face_codim_bound autom_codim_bound_vectors decimal_digits
+    block_size_hollow_tri gb_degree_bound gb_min_degree parallel_threads
+""".split()
+_REFUSED = """
+    rational_lattice rational_offset monoid lattice_ideal toric_ideal normal_toric_ideal
+    excluded_faces inhom_excluded_faces open_facets projection_coordinates number_field
+    polynomial_equations polynomial_inequalities scale fusion_type
+""".split()
+# Goals that differ from input types only by their capital.
+_LOOK_ALIKES = ("Grading", "Equations", "Congruences", "Dehomogenization")
 # Goals are words with a capital in Normaliz. These common ones are also known in any other case.
 _GOALS = re.compile(
     r"(is|no|dual|weighted|ambient|input|rational|euclidean|combinatorial|number|default|primal)?"
     r"(hilbert(series|basis|quasipolynomial)|ehrhart(series|quasipolynomial)|latticepoints|volume"
     r"|deg1elements|multiplicity|supporthyperplanes|extremerays|verticesofpolyhedron|triangulation"
     r"|automorphisms|projection(float)?|approximate|mode|hsop|fvector|facelattice|integerhull"
-    r"|integral|modulegenerators|symmetrize|descent|signeddec|bigint|keeporder|lll)"
+    r"|integral|modulegenerators|nogradingdenom|singlelatticepoint|symmetrize|descent|signeddec|bigint|keeporder|lll)"
 )
+OLD_FORMAT = re.compile(r"(?:\s|/\*(?:[^*]|\*(?!/))*\*/)*[0-9]+\s+[0-9]+\s(?!.*amb_space)", re.S)
 _TOKEN = re.compile(
     r"/\*.*?(?:\*/|\Z)|[][;]|,(?![0-9])|[<>]=?|[=~≤≥]|(?:[^][\s;,<>=~≤≥/]|/(?!\*)|,(?=[0-9]))+",
     re.S,
@@ -55,17 +72,51 @@ class Items:
         self.dimension: int | None = None
         self._source = source.translate(MINUS_SIGNS)
         self._position, self._line = 0, 1
+        self.goals: set[str] = set()
+        if OLD_FORMAT.match(self._source):
+            self._old_items()
+        else:
+            self._ambient_space()
+        while word := self._take():
+            self._item(word, word.text.lower())
+            check_size(sum(map(len, self.rows.values())), self.dimension or 0, f"line {word.line}")
+
+    def _ambient_space(self) -> None:
         while (word := self._take()) and word.text.lower() != "amb_space":
-            if word.text.lower() in (*_MATRICES, *_VECTORS, *_REFUSED, "constraints"):
+            if (
+                word.text in (*_MATRICES, *_VECTORS, *_REFUSED, "constraints")
+                and self._number_follows()
+            ):
                 break  # Anything else is a title.
         if not word or word.text.lower() != "amb_space":
             raise InputError(f"line {self._line}: a Normaliz file must start with 'amb_space'")
         if not self._accept("auto"):
             self.dimension = self._next("the dimension").natural("the dimension")
             check_size(0, self.dimension, f"line {word.line}")
-        while word := self._take():
-            self._item(word, word.text.lower())
-            check_size(sum(map(len, self.rows.values())), self.dimension or 0, f"line {word.line}")
+
+    def _old_items(self) -> None:
+        """Read the items of Normaliz 2: the numbers of rows and of columns, the rows, the type."""
+        while self._number_follows():
+            count, width = (self._next("a size").natural("a size") for _ in range(2))
+            check_size(count + sum(map(len, self.rows.values())), width, f"line {self._line}")
+            rows, word = [self._plain(width) for _ in range(count)], self._next("the type")
+            keyword = _SYNONYMS.get(word.text.lower(), word.text.lower())
+            if keyword not in _MATRICES and keyword not in _VECTORS:
+                raise word.error(f"the type {brief(word.text)} is not supported")
+            self._width(word, _MATRICES.get(keyword, 0), width)
+            self.rows[keyword] += rows
+
+    def _number_follows(self) -> bool:
+        state = self._position, self._line
+        word = self._take()
+        self._position, self._line = state
+        return bool(
+            word
+            and (
+                looks_numeric(word.text)
+                or word.text in ("[", "sparse", "unit_vector", "unit_matrix", "transpose")
+            )
+        )
 
     def _take(self) -> Word | None:
         while match := _TOKEN.search(self._source, self._position):
@@ -103,7 +154,10 @@ class Items:
         return width
 
     def _item(self, word: Word, keyword: str) -> None:
-        if keyword in _MATRICES:
+        keyword = _SYNONYMS.get(keyword, keyword)
+        if word.text in _LOOK_ALIKES and not self._number_follows():
+            self.goals.add(keyword)
+        elif keyword in _MATRICES:
             self.rows[keyword] += self._matrix(word, _MATRICES[keyword])
         elif keyword in _VECTORS:
             self.rows[keyword].append(self._vector(word))
@@ -121,6 +175,8 @@ class Items:
             re.fullmatch(r"[A-Z]+[0-9]?[a-z][A-Za-z0-9]*", word.text) or _GOALS.fullmatch(keyword)
         ):
             raise word.error(f"the keyword {brief(word.text)} is not supported")
+        else:
+            self.goals.add(keyword)
 
     def _bracketed(self) -> tuple[Rational, ...]:
         words = []
@@ -131,7 +187,11 @@ class Items:
 
     def _sparse(self, width: int) -> tuple[Rational, ...]:
         row = [0] * width
-        while (word := self._next("';'")).text != ";":
+        entries = [self._next("';'")]
+        while entries[-1].text != ";":
+            entries.append(self._next("';'"))
+        text = re.sub(r" ?(:|\.\.) ?", r"\1", " ".join(word.text for word in entries[:-1]))
+        for word in (Word(part, entries[0].line) for part in text.split()):
             match = re.fullmatch(r"([0-9]{1,9})(?:(?:\.\.|-)([0-9]{1,9}))?:(.+)", word.text)
             if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= width:
                 raise word.error(
@@ -197,11 +257,15 @@ class Items:
         symbolic = self._accept("symbolic")
         for _ in range(count):
             if symbolic:
-                relation, row = self._symbolic(keyword, width)
+                relation, row, modulus = self._symbolic(keyword, width)
             else:
                 left, relation = self._plain(width), self._next("a relation")
                 self._check_relation(relation)
-                row = (*left, -self._next("a number").number())
+                text = self._next("a number").text
+                while relation.text == "~" and ")" not in text and len(text) < 1000:
+                    text += self._next("a modulus in brackets").text
+                text, modulus = self._modulus(relation, text)
+                row = (*left, -Word(text, relation.line).number())
                 self._accept(";")
             strict = relation.text in "<>"
             if strict and homogeneous:
@@ -209,26 +273,39 @@ class Items:
             if relation.text[0] in "<≤":
                 row = negated(row)
             row = (*row[:-1], row[-1] - strict)  # Normaliz subtracts 1 before it clears fractions.
-            kind = "equations" if relation.text == "=" else "inequalities"
+            kind = {"=": "equations", "~": "congruences"}.get(relation.text, "inequalities")
             if strict or (row[-1] and not homogeneous):
-                self.rows[f"inhom_{kind}"].append(row)
+                self.rows[f"inhom_{kind}"].append(row + modulus)
             else:
-                self.rows[kind].append(row if homogeneous else row[:-1])
+                self.rows[kind].append((row if homogeneous else row[:-1]) + modulus)
 
     @staticmethod
     def _check_relation(word: Word) -> None:
-        if word.text == "~":
-            raise word.error("congruences ('~') are not supported")
-        if word.text not in ("=", "<", ">", "<=", ">=", "≤", "≥"):
+        if word.text not in ("=", "<", ">", "<=", ">=", "≤", "≥", "~"):
             raise word.error(f"expected a relation such as '>=', but found {brief(word.text)}")
 
-    def _symbolic(self, keyword: Word, width: int) -> tuple[Word, tuple[Rational, ...]]:
+    @staticmethod
+    def _modulus(relation: Word, side: str) -> tuple[str, tuple[Rational, ...]]:
+        """Take the modulus off the right side of a congruence."""
+        if relation.text != "~":
+            return side, ()
+        if not (match := re.fullmatch(r"(.+)\(([^()]+)\) ?", side)):
+            raise relation.error("a congruence must end in its modulus, in brackets")
+        return match[1], (Word(match[2].strip(), relation.line).number(),)
+
+    def _symbolic(
+        self, keyword: Word, width: int
+    ) -> tuple[Word, tuple[Rational, ...], tuple[Rational, ...]]:
         text, line = self._until_semicolon(keyword)
-        parts = re.split(r"([<>]=?|[=~≤≥])", " ".join(text.lower().split()))
+        parts = re.split(
+            r"([<>]=?|[=~≤≥])",
+            re.sub(r" ?\[ ?([0-9]+) ?\]", r"[\1]", " ".join(text.lower().split())),
+        )
         if len(parts) != 3:
             raise InputError(f"line {line}: a constraint needs exactly one relation and a ';'")
         relation = Word(parts[1], line)
         self._check_relation(relation)
+        parts[2], modulus = self._modulus(relation, parts[2])
         names = [f"x[{k}]" for k in range(1, width + 1)]
         try:
             left, right = (
@@ -238,4 +315,4 @@ class Items:
         except InputError as error:
             raise relation.error(re.sub(r"^line 1, column [0-9]+: ", "", str(error))) from None
         constant, *slopes = (a - b for a, b in zip(left, right))
-        return relation, (*slopes, constant)
+        return relation, (*slopes, constant), modulus

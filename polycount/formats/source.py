@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import codecs
+import math
 import re
+import warnings
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import NamedTuple
 
 from polycount.errors import InputError
@@ -54,7 +57,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
         # Windows code pages agree on digits, spaces and dashes, so only names can suffer.
         text, assumed = data.decode("cp1252", errors="replace"), True
     if "\0" in text:
-        raise InputError("this is not a text file; save a spreadsheet as CSV")
+        raise InputError("this is not a text file; save a spreadsheet as CSV or .xlsx")
     text = _LINE_END.sub("\n", text.translate(_INVISIBLE)).rstrip("\x1a")
     check_exponents(text)
     return text, assumed
@@ -147,6 +150,31 @@ class Word(NamedTuple):
         return value
 
 
+def warn(message: str) -> None:
+    """Say that an input has another reading."""
+    warnings.warn(message, UserWarning, stacklevel=2)
+
+
+def warn_of_rounding(words: Iterable[Word], values: Iterable[Rational]) -> None:
+    """Warn of a long decimal that is as near to a simple fraction as its digits allow."""
+    for word, value in zip(words, values):
+        digits = type(value) is not int and re.fullmatch(
+            r".*[.,]([0-9]{5,40})([eE]\S{1,4})?", word.text
+        )
+        if not digits:
+            continue
+        unit = Fraction(10) ** (int(parse_number((digits[2] or "e0")[1:])) - len(digits[1]))
+        exact = Fraction(int(value.numerator), int(value.denominator))
+        near = exact.limit_denominator(max(1, min(10_000, math.isqrt(int(1 / unit) // 100))))
+        noise = not near and digits[2] and abs(exact) < Fraction(1, 10**12)
+        if near != exact and ((near and abs(near - exact) <= 5 * unit) or noise):
+            return warn(
+                f"line {word.line}: {word.text} is taken exactly, but looks like {near} rounded. "
+                f"That can lose lattice points; write {near} if it is meant"
+            )
+    return None
+
+
 def looks_numeric(word: str) -> bool:
     """Return whether a word was meant as a number, be it well formed or not."""
     return bool(re.fullmatch(r"[-+]?[.,]?[0-9][-+0-9.,/eE'’\s]*", word.translate(MINUS_SIGNS)))
@@ -173,6 +201,7 @@ def number_rows(
     if len(words) != count * width:
         raise header.error(f"the header announces {count} rows, but {len(lines)} follow")
     values = [word.number() for word in words]
+    warn_of_rounding(words, values)
     return [tuple(values[i * width : (i + 1) * width]) for i in range(count)]
 
 

@@ -1,4 +1,4 @@
-"""Closed formulas as trees: polynomials in symbols, their sums and products, and choices by cases."""
+"""Closed formulas as trees: polynomials in symbols, sums, products, and choices by cases."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from polycount.errors import UnboundedError
 from polycount.exact.flint_numbers import coefficients, to_fmpq
-from polycount.exact.floors import Condition, Floor, Lookup, Power, Symbol, Values
-from polycount.exact.numbers import Rational, Vector
+from polycount.exact.floors import Condition, Floor, Lookup, Power, Symbol, Terms, Values
+from polycount.exact.numbers import Rational, Vector, dot
 
 Region: TypeAlias = tuple[Condition, ...]
 Node: TypeAlias = Any  # One of the five classes below.
@@ -66,6 +66,23 @@ def part_of(terms: Mapping[Vector, Rational], symbols: Sequence[Symbol]) -> Part
     """Return a polynomial from its coefficients."""
     found = {exponents or (0,): to_fmpq(c) for exponents, c in terms.items()}
     return Part(ring(len(symbols))[0].from_dict(found), symbols)
+
+
+def linear(terms: Terms, constant: int) -> Part:
+    """Return a linear form."""
+    symbols, slopes = zip(*terms)
+    return Part(dot(ring(len(symbols))[1], (constant, *slopes)), symbols)
+
+
+def floors_in(node: Node) -> list[Floor]:
+    """Return the floors that the polynomials use."""
+    found = []
+    for polynomial, symbols in leaves(node):
+        if symbols and type(symbols[-1]) is not int:
+            found += [
+                s for s, k in zip(symbols, polynomial.degrees()) if type(s) is Floor and k > 0
+            ]
+    return found
 
 
 def is_zero(node: Node) -> bool:
@@ -158,9 +175,9 @@ def added(nodes: Sequence[Node]) -> Node:
     """Return a sum, with like terms collected, and the values on equal regions added."""
     if len(nodes) == 1:
         return nodes[0]
-    parts, others = [], []
+    parts, others = list[Part](), list[Node]()
     regions: dict[frozenset[Condition], tuple[Region, list[Node]]] = {}
-    for node in (part for node in nodes for part in (node.parts if type(node) is Sum else [node])):
+    for node in (part for own in nodes for part in (own.parts if type(own) is Sum else [own])):
         if type(node) is Infinite:
             return node
         if type(node) is Choice and len(node.pieces) == 1:

@@ -133,7 +133,7 @@ class _Function(Writer):
         return self.both.join(tests)
 
     def expression(self, node: Node, scale: int) -> str:
-        """Return an expression for ``scale`` times a formula, after any statements that it needs."""
+        """Return an expression for ``scale`` times a formula, after the statements it needs."""
         if type(node) is Part:
             return self._total(
                 re.split(" (?=[-+])", self.polynomial(node.polynomial * scale, node.symbols)[0])
@@ -286,6 +286,7 @@ def to_c(node: Node, names: Sequence[str], name: Any, whole: bool) -> str:
     digits = 10 ** max(0, len(str(low)) - 2)
     result, below = function.body(node)
     function.say(f"return {result}{f' / {below}' * (below > 1)};")
-    comment = f"/* Exact, with no overflow, while each argument is at most {low // digits * digits} in size. */"
+    reach = low // digits * digits
+    comment = f"/* Exact, with no overflow, while each argument is at most {reach} in size. */"
     header = f"long long {name}({', '.join(f'long long {n}' for n in safe) or 'void'})"
     return "\n".join([comment, header, "{", *function.lines, "}", ""])

@@ -118,16 +118,32 @@ def _spread(polynomial: Any, scale: int) -> dict[int, int]:
 
 
 def series(whole: AnyFormula) -> tuple[dict[int, int], list[tuple[dict[int, int], int]]]:
-    """Return the series in lowest terms: its numerator, and its denominator's factors."""
+    """Return the series' numerator and factors: in lowest terms, or over ``1 - t^k`` if shorter."""
     formula, scale = whole.tabulated, whole.parameters.basis[0][0]
-    factors = []
-    for (order, _), table in formula.tables.items():
-        cyclotomic = fmpz_poly.cyclotomic(order) * (-1 if order == 1 else 1)
-        factors.append((cyclotomic, 1 + max(int(entry.total_degree()) for entry in table)))
-    check_terms(sum(f.degree() * n for f, n in factors), "the denominator of the Ehrhart series")
-    denominator = math.prod((f**n for f, n in factors), start=fmpz_poly([1]))
-    numerator = _spread(_numerator(formula, denominator), scale)
-    return numerator, [(_spread(f, scale), n) for f, n in factors]
+    poles = Counter(
+        {
+            order: 1 + max(int(v.total_degree()) for v in table)
+            for (order, _), table in formula.tables.items()
+        }
+    )
+    lowest = [
+        (fmpz_poly.cyclotomic(order) * (-1 if order == 1 else 1), n) for order, n in poles.items()
+    ]
+    check_terms(sum(f.degree() * n for f, n in lowest), "the denominator of the Ehrhart series")
+    exponents: Counter[int] = Counter()
+    while poles:
+        exponents[longest := max(poles)] += 1
+        poles -= Counter(divisors(longest))
+    binomials = [(_one_less(k), n) for k, n in sorted(exponents.items())]
+    below, other = (
+        math.prod((f**n for f, n in own), start=fmpz_poly([1])) for own in (lowest, binomials)
+    )
+    above = _numerator(formula, below)
+    forms = [
+        (_spread(top, scale), [(_spread(f, scale), n) for f, n in factors])
+        for top, factors in ((above * (other // below), binomials), (above, lowest))
+    ]
+    return min(forms, key=lambda form: len(form[0]) + sum(len(f) for f, _ in form[1]))
 
 
 def h_star(formula: AnyFormula, period: int, dimension: int) -> tuple[int, ...]:

@@ -1,27 +1,29 @@
-"""The closed formula for a sum over a parametric polytope, from the unimodular cones of its factors."""
+"""The closed formula for a sum over a parametric polytope, from its factors' cones."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
-from polycount.exact import lattice
 from polycount.exact.flint_numbers import to_fmpq
 from polycount.exact.floors import Floor, Symbol, floor_of
 from polycount.exact.numbers import Rational, Row, Rows, Vector, check_terms
-from polycount.exact.series import pole_series
 from polycount.formulas import closed, regions, weights
 from polycount.formulas.closed import Node, Part, Region, Sum
 from polycount.formulas.weights import Polynomial, Powers
 from polycount.geometry import cells
 from polycount.geometry.products import blocks
 from polycount.geometry.tightening import Reduction
+from polycount.kernel import formulas, tried
 
 # Past so many terms, a cone stays a polynomial in the value at its corner, which is then shorter.
-_MOST_EXPANDED = 4000
+# Few floors make many terms alike, so then it takes more.
+_MOST_EXPANDED, _FEW_FLOORS, _MOST_WITH_FEW = 4000, 32, 60_000
+_SMALL = 2000  # Vertices, times forms, times the degree squared: the kernel multiplies those out.
 
 
 class Unbounded(Exception):
@@ -35,19 +37,32 @@ class _Factor:
         self._symbols, self._rows, self._d = symbols, rows, d
         if context:  # Only what bounds its own symbols can spare it a chamber.
             unused = [k for k, column in enumerate(zip(*rows)) if k and not any(column)]
-            near = [row for row in context if not any([row[k] for k in unused if k < len(row)])]
+            near = [row for row in context if not any(row[k] for k in unused if k < len(row))]
             self._rows = rows = [*rows, *[(*row, *[0] * d) for row in near]]
         if (found := cells.chambers(rows, len(symbols) + 1 + d, len(symbols))) is None:
             raise Unbounded
         self._vertices, self.cells = found
+        self._counts: dict[int, Node] = {}
 
     def values(self, weight: Polynomial | None, wanted: Row) -> dict[int, Node]:
         """Return the sum of a weight, in the symbols and these variables, on some of the cells."""
-        if len(wanted) == len(self.cells):
-            needed: Row = range(len(self._vertices))
-        else:
-            needed = sorted({vertex for c in wanted for vertex in self.cells[c][1]})
-        symbols, shares, others = self._shares(weight, [self._vertices[v] for v in needed])
+        if weight is None:
+            self._counts = self._counts or self._values(None, wanted)
+        return self._counts if weight is None else self._values(weight, wanted)
+
+    def _values(self, weight: Polynomial | None, wanted: Row) -> dict[int, Node]:
+        count, d = len(self._symbols), self._d
+        powers = Powers({(0,) * (count + d): [1]}, 0, 1) if weight is None else Powers.of(weight)
+        forms = [(0, *form) for form in powers.factors]
+        if len(self._vertices) * len(forms) * (d + powers.degree) ** 2 <= _SMALL:
+            lists, factors = [self.cells[c][1] for c in wanted], list(powers.factors.values())
+            arguments = self._rows, count + 1 + d, count, self._vertices, forms, factors, lists
+            if (found := tried(formulas.cell_sums, *arguments)) is not NotImplemented:
+                every = (*self._symbols, *[floor_of(self._symbols, row) for row in found[0]])
+                make, below = closed.ring(len(every))[0].from_dict, found[1] * powers.denominator
+                return {c: Part(make(terms) / below, every) for c, terms in zip(wanted, found[2])}
+        needed = sorted({vertex for c in wanted for vertex in self.cells[c][1]})
+        symbols, shares, others = self._shares(powers, forms, [self._vertices[v] for v in needed])
         share, other = dict(zip(needed, shares)), dict(zip(needed, others))
         sums: dict[int, Any] = {}
         jumps: dict[Any, Any] = {}  # The jump at a wall recurs all along it.
@@ -66,19 +81,18 @@ class _Factor:
         return {c: Sum([Part(sums[c], symbols), *rests[c]]) for c in wanted}
 
     def _shares(
-        self, weight: Polynomial | None, vertices: Rows
+        self, powers: Powers, forms: Rows, vertices: Rows
     ) -> tuple[Sequence[Symbol], list[Any], list[list[Part]]]:
         """Return the symbols, and each vertex's polynomial in them and its unexpanded cones."""
-        d, count = self._d, len(self._symbols)
-        powers = Powers({(0,) * (count + d): [1]}, 0, 1) if weight is None else Powers.of(weight)
-        forms, factors = [(0, *form) for form in powers.factors], list(powers.factors.values())
+        d, count, factors = self._d, len(self._symbols), list(powers.factors.values())
         rows, terms = cells.cone_terms(self._rows, count, vertices, forms)
         check_terms(len(terms), "the formula")
         symbols = everything = (*self._symbols, *[floor_of(self._symbols, row) for row in rows])
         degree = d + powers.degree
-        if rows and sum([math.comb(degree + len(t[4]), degree) for t in terms]) > _MOST_EXPANDED:
+        most = _MOST_EXPANDED if len(rows) > _FEW_FLOORS else _MOST_WITH_FEW
+        if rows and sum([math.comb(degree + len(t[4]), degree) for t in terms]) > most:
             symbols = symbols[:count]
-        units, (_, (one, line)) = closed.ring(len(symbols))[1], closed.ring(1)
+        units, line = closed.ring(len(symbols))[1], closed.ring(1)[1][1]
         shares, others = [units[0] * 0] * len(vertices), list[list[Part]]([[] for _ in vertices])
         known: dict[Any, list[Any]] = {}
         for vertex, form, sign, edges, places, values in terms:
@@ -98,18 +112,24 @@ class _Factor:
         return symbols, shares, others
 
 
+@lru_cache(maxsize=64)
+def _todd(size: int) -> tuple[Any, list[int]]:
+    """Return t / (1 - exp(t)) to so many terms, and the factorials, the largest first."""
+    factorials = [math.factorial(n) for n in range(size)]
+    terms = [-fmpq.bernoulli(n) / f if n != 1 else fmpq(1, 2) for n, f in enumerate(factorials)]
+    return fmpq_poly(terms), factorials[::-1]
+
+
 def _in_corner(edges: Row, factors: Row, denominator: int) -> list[Any]:
     """Return a unimodular cone's part as a polynomial in the value at its corner, highest first."""
-    if len(edges) == len(factors) == 1:
-        return [fmpq(-factors[0], edges[0] * denominator), fmpq(factors[0], 2 * denominator)]
     size = len(edges) + len(factors)
-    series = pole_series(edges, size)
-    if len(factors) > 1 or factors[0] != denominator:
-        series = [
-            sum([f * s for f, s in zip(factors[::-1], series[n::-1])]) / denominator
-            for n in range(size)
-        ]
-    return [to_fmpq(c / math.factorial(size - 1 - n)) for n, c in enumerate(series)]
+    todd, factorials = _todd(size)
+    series = fmpq_poly(factors[::-1], denominator) / math.prod(edges)
+    for edge in edges:
+        series *= todd if edge == 1 else todd(fmpq_poly([0, edge]))
+        if size > 6:
+            series %= fmpq_poly([0] * size + [1])
+    return [series[n] / factorial for n, factorial in enumerate(factorials)]
 
 
 def _by_factors(weight: Polynomial, count: int, groups: Rows) -> list[list[Polynomial | None]]:
@@ -134,7 +154,7 @@ def closed_form(
     Rows are ``[b, a]`` in the parameters and then the variables, and the weight is in both.
     """
     used = [k for k, column in enumerate(zip(*weight or ()), 1) if any(column)]
-    images = [lattice.identity(width)[k] for k in used]
+    images = [[0] * k + [1] + [0] * (width - 1 - k) for k in used]
     reduction = Reduction(range(parameters), width, rows, equations, images)
     if reduction.empty or weight == {}:
         return closed.ZERO
@@ -159,15 +179,24 @@ def closed_form(
     context = [row[:size] for row in reduction.rows if not any(row[size:])]
     inner = [row for row in reduction.rows if any(row[size:])]
     groups = blocks([row[size - 1 :] for row in inner], d) if d > 1 else [[0]]
-    factors = []
-    for group in groups:
-        if len(groups) > 1:
-            cut = ((*row[:size], *[row[size + k] for k in group]) for row in inner)
-            factors.append(
-                _Factor(symbols, [row for row in cut if any(row[size:])], context, len(group))
-            )
-        else:
-            factors.append(_Factor(symbols, inner, context, d))
+    own_rows: Sequence[Rows] = (
+        [inner]
+        if len(groups) == 1
+        else [
+            [
+                cut
+                for row in inner
+                if any((cut := (*row[:size], *[row[size + k] for k in group]))[size:])
+            ]
+            for group in groups
+        ]
+    )
+    made: dict[Any, _Factor] = {}  # Equal factors are worked out once.
+    factors = [
+        made.get(key := tuple(map(tuple, own)))
+        or made.setdefault(key, _Factor(symbols, own, context, len(group)))
+        for own, group in zip(own_rows, groups)
+    ]
     table = _by_factors(weight, size - 1, groups) if weight else [[None] * len(groups)]
     return _assembled(reduction, context, factors, table, numbers)
 

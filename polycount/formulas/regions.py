@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
-import contextlib
+import functools
+import operator
 from collections.abc import Iterable, Sequence
 
-from polycount.exact.floors import Condition, Floor, Symbol, Values, arguments
+from polycount.exact.floors import Condition, Floor, Symbol, arguments
 from polycount.exact.numbers import Row, check_terms
 from polycount.formulas import closed
 from polycount.formulas.closed import Choice, Node, Part, Product, Region, Sum
+from polycount.formulas.substitution import Substitution, interpolated, without_squared_halves
 from polycount.geometry.tightening import Reduction, definition
 
+# Past these sizes, shortening costs more than the formula did, and leaves it long all the same.
+_FEW_PIECES, _FEW_FLOORS = 16, 24
+_MANY_REPEATS = 4  # Of conditions that all pieces share; they are then stated once.
 
-def simplified(conditions: Sequence[Condition]) -> Region | None:
-    """Return conditions of which none follows from the others; ``None`` if they cannot hold."""
+
+def simplified(conditions: Sequence[Condition], others: Iterable[Symbol] = ()) -> Region | None:
+    """
+    Return conditions of which none follows from the others; ``None`` if they cannot hold.
+
+    They may also speak of ``others``.
+    """
     places: dict[Symbol, int] = {}
 
     def note(symbol: Symbol) -> None:
@@ -23,7 +33,7 @@ def simplified(conditions: Sequence[Condition]) -> Region | None:
             places[symbol] = len(places) + 1
 
     used = [symbol for condition in conditions for symbol, _ in condition.terms]
-    for symbol in [*sorted(s for s in used if type(s) is int), *used]:
+    for symbol in [*sorted(s for s in used if type(s) is int), *used, *others]:
         note(symbol)
     truths = [row for symbol in places if type(symbol) is Floor for row in definition(symbol)]
     rows: tuple[list[Row], list[Row]] = [], []
@@ -59,27 +69,50 @@ def _union(first: Region, second: Region) -> Region | None:
 
 def joined(pieces: Sequence[tuple[Region, Node]]) -> Node:
     """Return a choice in which neighbours with one formula are one piece, or else come together."""
+    pieces = [found for piece in pieces if (found := _within(*piece))]
+    if len(pieces) < 2:
+        return closed.chosen(pieces)
     groups: dict[object, list[tuple[Node, list[Region]]]] = {}
-    for region, node in pieces:
-        node = _at_fixed_parameters(region, node)
-        key = (
-            len(node.polynomial) and node.polynomial.leading_coefficient()
-            if type(node) is Part
-            else 0
-        )
-        alike = groups.setdefault(key if len(pieces) > 8 else 0, [])
-        for known, regions in alike:
-            if type(known) is type(node) and _same(known, node):
+    # Thin pieces come last, as a thick neighbour's formula may hold on them too.
+    for region, node in sorted(pieces, key=lambda piece: sum([c.equation for c in piece[0]])):
+        many = len(pieces) > _FEW_PIECES and type(node) is Part and len(node.polynomial)
+        alike = groups.setdefault(many and node.polynomial.leading_coefficient(), [])
+        for known, own in alike:
+            same = type(known) is type(node) and _same(known, node)
+            if (same or _agree(known, own[0], node, region)) and _joins(own, region, same):
                 break
         else:
-            alike.append((node, regions := []))
-        for other in regions[::-1][:16]:
-            if (union := _union(other, region)) is not None:
-                regions.remove(other)
-                region = union
+            alike.append((node, [region]))
+    kept = [(r, node) for alike in groups.values() for node, own in alike for r in own]
+    kept = [piece for piece in kept if not closed.is_zero(piece[1])]
+    shared = [c for c in kept[0][0] if all(c in region for region, _ in kept)] if kept else []
+    if len(shared) * (len(kept) - 1) < _MANY_REPEATS:
+        return closed.chosen(kept)
+    rests = [(tuple(c for c in region if c not in shared), node) for region, node in kept]
+    return Choice([(tuple(shared), Choice(rests))])
+
+
+def _joins(regions: list[Region], region: Region, anyway: bool) -> bool:
+    """Add a region to others, if it makes one with some of them or ``anyway``."""
+    count = len(regions)
+    for other in regions[::-1][:_FEW_PIECES]:
+        if (union := _union(other, region)) is not None:
+            regions.remove(other)
+            region = union
+    if added := anyway or len(regions) < count:
         regions.append(region)
-    found = (pair for alike in groups.values() for pair in alike)
-    return closed.chosen([(region, node) for node, regions in found for region in regions])
+    return added
+
+
+def _agree(known: Node, where: Region, node: Node, region: Region) -> bool:
+    """Return whether two polynomials differ by a multiple of a region's own equation."""
+    walls = [c for c in region if c.equation and c not in where]
+    if not walls or not (first := closed.expanded(known)) or not (second := closed.expanded(node)):
+        return False
+    (a, b, *equations), _ = closed.in_one_ring(
+        [first, second, *(closed.linear(*c[:2]) for c in walls)]
+    )
+    return not functools.reduce(operator.mod, equations, a - b)
 
 
 def _same(first: Node, second: Node) -> bool:
@@ -91,24 +124,35 @@ def _same(first: Node, second: Node) -> bool:
     return all(type(a) is type(b) and _same(a, b) for a, b in zip(ones, others))
 
 
-def _at_fixed_parameters(region: Region, node: Node) -> Node:
-    """Put in the values of the parameters that the region's equations fix."""
-    fixed = [c for c in region if c.equation and len(c.terms) == 1 and type(c.terms[0][0]) is int]
-    if not fixed:
-        return node
-    values = Values((symbol, -b * a) for ((symbol, a),), b, _ in fixed)
-
-    def put_in(node: Node) -> Node:
-        if type(node) is not Part:
-            combine = {Product: closed.multiplied, Sum: closed.added}.get(type(node))
-            return combine(list(map(put_in, node.parts))) if combine else node
-        known = {}
-        for k, symbol in enumerate(node.symbols):
-            with contextlib.suppress(KeyError):
-                known[k] = values[symbol]
-        return Part(node.polynomial.subs(known), node.symbols)
-
-    return put_in(node)
+def _within(region: Region, node: Node) -> tuple[Region, Node] | None:
+    """Put in the symbols that have one value on a region; ``None`` if that turns out empty."""
+    for _ in range(3):
+        floors = closed.floors_in(node) if type(node) is not Choice else []
+        found: Region | None = region
+        if len(floors) <= _FEW_FLOORS and (len(floors) > 1 or (floors and len(region) > 1)):
+            found = simplified(region, floors)
+        if found is None:
+            return None
+        fixed = {
+            c.terms[0][0]: -c.constant * c.terms[0][1]
+            for c in found
+            if c.equation and len(c.terms) == 1
+        }
+        if not fixed:
+            break
+        change = Substitution(fixed)
+        node = change.formula(node)
+        if all(type(symbol) is int for c in region for symbol, _ in c.terms) and not any(
+            len(c.terms) > 1 and symbol in fixed for c in region for symbol, _ in c.terms
+        ):
+            break
+        given = [*region, *(row for s in fixed if type(s) is Floor for row in definition(s))]
+        rows = [Condition(*change.linear(c.terms, c.constant), c.equation) for c in given]
+        rows += [Condition(((s, 1),), -v, True) for s, v in fixed.items() if type(s) is int]
+        if (found := simplified(rows)) is None:
+            return None
+        region = found
+    return region, without_squared_halves(interpolated(node, region))
 
 
 def _minus(region: Region, others: Iterable[Region]) -> list[Region]:

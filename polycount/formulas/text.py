@@ -27,7 +27,7 @@ class Writer:
     """Writes the formulas of one list of parameters. With ``naming``, floors are defined apart."""
 
     times, both, either = "*", " and ", " or "
-    at_most, at_least = " <= ", " >= "
+    signs = " <= ", " >= ", " < ", " > "
     infinity = "infinity"
 
     def __init__(self, names: Sequence[str], naming: bool = False) -> None:
@@ -143,7 +143,7 @@ class Writer:
 
     def region(self, region: Region) -> str:
         """Write conditions; two that bound the same thing make a chain."""
-        bounds: dict[str, list[str]] = {}
+        bounds: dict[str, list[Any]] = {}
         written = []
         for condition in region:
             floor, sign, terms, others, constant = condition.sides()
@@ -151,19 +151,18 @@ class Writer:
                 left = self.remainder(self.linear(floor.terms, floor.constant), floor.modulus)
             else:
                 left = self.linear(terms, 0)[0]
-            right = self.linear(others, constant)[0] if others else text(constant)
-            if condition.equation:
-                written.append(f"{left} = {right}")
-                continue
-            ends = bounds.setdefault(left, ["", ""])
-            if ends[sign < 0]:
-                written.append(f"{left}{self.at_least if sign > 0 else self.at_most}{right}")
+            strict = bool(others) and constant == sign and not condition.equation
+            right = self.linear(others, 0 if strict else constant)[0] if others else text(constant)
+            relation = " = " if condition.equation else self.signs[2 * strict + (sign > 0)]
+            if condition.equation or (ends := bounds.setdefault(left, [None, None]))[sign < 0]:
+                written.append(left + relation + right)
             else:
-                ends[sign < 0] = right
+                ends[sign < 0] = right, relation, strict
         chains = [
-            f"{left}{self.at_least}{low}"
-            if not high
-            else self.at_most.join(filter(None, (low, left, high)))
+            (f"{low[0]}{self.signs[2 * low[2]]}" if low and high else "")
+            + left
+            + (high or low)[1]
+            + (high or low)[0]
             for left, (low, high) in bounds.items()
         ]
         return self.both.join(chains + written)
@@ -181,7 +180,8 @@ class Writer:
                 if number and inner is node.pieces[number - 1][1]:
                     pieces[-1] = pieces[-1][0], f"{pieces[-1][1]}{self.either}{self.region(region)}"
                 else:
-                    pieces.append((self.binding(self.formula(inner), _SUM), self.region(region)))
+                    value = self.formula(inner, outermost and len(node.pieces) == 1)
+                    pieces.append((self.binding(value, _SUM), self.region(region)))
             return self.cases(pieces, outermost), -1
         if kind is not Product:
             terms = [

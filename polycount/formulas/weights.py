@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq_mpoly_ctx, fmpq_poly
 
+from polycount.exact import lattice
 from polycount.exact.flint_numbers import coefficients, from_fmpq, to_fmpq
 from polycount.exact.numbers import (
     Rational,
@@ -66,9 +67,22 @@ def total(polynomial: Polynomial, points: Rows) -> Rational:
     return result
 
 
+def _renamed(polynomial: Polynomial, images: Rows) -> Polynomial:
+    places, result = [lattice.leading(row) for row in images], dict[Vector, Rational]()
+    for exponents, c in polynomial.items():
+        new = [0] * len(images[0])
+        for place, row, power in zip(places, images, exponents):
+            new[place], c = new[place] + power, c * row[place] ** power
+        key = tuple(new[1:])
+        result[key] = result.get(key, 0) + c
+    return {exponents: c for exponents, c in result.items() if c}
+
+
 def substituted(polynomial: Polynomial, images: Rows) -> Polynomial:
     """Return a polynomial in new variables, given each old one as a row ``[b, a]`` in those."""
-    sizes = [sum(map(bool, row)) for row in images]
+    sizes = [len(row) - row.count(0) for row in images]
+    if all(n == 1 and not row[0] for n, row in zip(sizes, images)):  # Monomials stay monomials.
+        return _renamed(polynomial, images)
     terms = (
         math.prod(math.comb(e + n - 1, e) for e, n in zip(es, sizes) if e) for es in polynomial
     )
@@ -93,6 +107,8 @@ def interval_sum(polynomial: Polynomial, images: Rows, low: int, high: int) -> R
 def is_integer_valued(polynomial: Polynomial | None) -> bool:
     """Return ``True`` if it is seen to be an integer at all integer points, as ``None`` counts."""
     fractional = {e: c for e, c in (polynomial or {}).items() if c.denominator > 1}
+    if not fractional:
+        return True
     # The values on this grid are the coefficients in the binomial basis, up to integer steps.
     grid = [range(max(column) + 1) for column in zip(*fractional)]
     if math.prod(map(len, grid)) * len(fractional) > 100_000:

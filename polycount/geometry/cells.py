@@ -45,7 +45,7 @@ def chambers(rows: Rows, width: int, symbols: int) -> Chambers | None:
     if (recession := presolve(family.at_zero)) and recession.dimension:
         return None
     numbers: dict[Vector, int] = {}
-    cells, first = [], list[int]()
+    cells, first = list[tuple[Rows, Row, int]](), list[int]()
     for cell, walls in Fan(family).cells():
         first = first or [sum(column) for column in zip(*cell.shape.rays)]
         sides = [next(filter(None, (dot(row, first), *row))) for row in cell.shape.facets]

@@ -12,7 +12,8 @@ from collections.abc import Sequence
 
 from polycount.exact import lattice
 from polycount.exact.floors import Condition, Floor, Symbol, reduced_floor, terms_of
-from polycount.exact.numbers import Row, Rows, negated
+from polycount.exact.numbers import Row, Rows, dot, negated
+from polycount.exact.tableau import Tableau
 from polycount.geometry.presolve import feasible_tableau
 from polycount.geometry.products import blocks
 from polycount.geometry.system import System
@@ -40,10 +41,46 @@ def tightened(rows: Rows, width: int) -> tuple[list[Row], list[int]] | None:
     if impossible(*kept):
         return None
     equations = [i for i, (b, *a) in enumerate(kept) if impossible(*kept, (b - 1, *a))]
+    if not equations and any(abs(a) > 1 for row in kept for a in row[1:]):
+        if (fixed := _fixed_coordinates(kept, width)) is None:
+            return None
+        equations = list(range(len(kept), len(kept := kept + fixed)))
     for i in reversed(range(0 if equations else len(kept))):
         if impossible(*kept[:i], *kept[i + 1 :], (-1 - kept[i][0], *negated(kept[i][1:]))):
             del kept[i]
     return kept, equations
+
+
+def _fixed_coordinates(rows: Rows, width: int) -> list[Row] | None:
+    """Round each coordinate's range inwards, a few times over; return equations, or ``None``."""
+    units, cut = lattice.identity(width)[1:], list(rows)
+    for _ in range(3):
+        lines = System(width - 1, cut).lines()
+        bounded = [u for u in units if not any(dot(u[1:], line) for line in lines)]
+        # With the coordinates as rows of the system, its projection keeps their values.
+        system = System(width - 1, [*cut, *bounded]).projected()
+        start = Tableau.of(
+            system.rows[: len(cut)], system.dimension, passive=system.rows[len(cut) :]
+        )
+        assert start is not None
+        if (found := start.feasible())[1] is not None:
+            return None
+        fixed: list[Row] = []
+        for unit, row in zip(bounded, found[0].passive):
+            ends = [found[0].maximize(end) for end in (row, negated(row))]
+            bounds = [
+                (tableau.rows[-1][-1] // tableau.index, *slopes)
+                for (tableau, ray), slopes in zip(ends, (negated(unit[1:]), unit[1:]))
+                if ray is None
+            ]
+            cut += bounds
+            if len(bounds) == 2 and (room := bounds[0][0] + bounds[1][0]) <= 0:
+                if room:
+                    return None
+                fixed.append(bounds[0])
+        if fixed:
+            return fixed
+    return []
 
 
 class Reduction:
@@ -120,7 +157,10 @@ class Reduction:
             self._substitute(-column, change)
 
     def _solve(self) -> bool:
-        """Use the last pending equation; return whether it may have integer solutions."""
+        """Use one pending equation; return whether it may have integer solutions."""
+        if len(self._pending) > 1:  # Those that need no floor go first, so that few floors nest.
+            first = len(self.symbols) + 1
+            self._pending.sort(key=lambda row: -math.gcd(*row[first:]))
         row = self._pending[-1]
         if (common := math.gcd(*row[1:])) != 1:
             if not common or row[0] % common:
@@ -185,10 +225,10 @@ class Reduction:
         return promoted
 
     def _droppable(self, rows: Rows) -> tuple[int, int] | None:
-        """Find a variable, such as a tile's number, that has equally many values whatever the rest."""
+        """Find a variable, such as a tile's number, with equally many values whatever the rest."""
         first = len(self.symbols) + 1
         for k, column in enumerate(list(zip(*rows))[first:], first):
-            if column.count(0) == len(column) - 2 and not any([row[k] for row in self.images]):
+            if column.count(0) == len(column) - 2 and not any(row[k] for row in self.images):
                 one, other = (row for row in rows if row[k])
                 values, rest = divmod(one[0] + other[0] + 1, abs(one[k]))
                 if not rest and tuple(one[1:]) == negated(other[1:]):
@@ -215,7 +255,7 @@ class Reduction:
             return False
         normals = {tuple(row[1:]) for row in rows}
         rows.sort(key=lambda row: negated(row[1:]) in normals)
-        columns = list(zip(*rows))
+        columns: list[Row] = list(zip(*rows))
         columns[first:] = lattice.hermite(columns[first:], len(rows))
         if len(columns) < self.width:
             return False

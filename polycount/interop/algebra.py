@@ -115,7 +115,7 @@ def _by_exponents(expression: Expression, names: Sequence[str]) -> dict[Vector, 
 def with_floors(
     weight: Any, names: Sequence[str]
 ) -> tuple[dict[Vector, Rational], list[list[Rational]]]:
-    """Return a weight in which each floor is one more variable, and the row that each rounds down."""
+    """Return a weight in which each floor is one more variable, and the rows that are rounded."""
     if not (isinstance(weight, str) or (_library(weight) and re.search("floor|ceil", str(weight)))):
         return polynomial(weight, names), []
     parser = Parser(str(weight), names)

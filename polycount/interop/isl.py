@@ -1,17 +1,17 @@
-"""Sets with unions, floors and quantifiers, through isl. It does the set algebra, and never counts."""
+"""Sets with unions, floors and quantifiers, through isl. It does set algebra, never counts."""
 
 from __future__ import annotations
 
 import bisect
+import math
 import re
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from gmpy2 import mpz
-
 from polycount.errors import InputError, LimitError
-from polycount.exact.numbers import MAX_DIGITS, Rational, Row, Rows, brief, parse_number
+from polycount.exact.numbers import MAX_DIGITS, Rational, Row, Rows, brief, negated, parse_number
 from polycount.formats.constraints import floor_rows
 from polycount.formats.source import MAX_BYTES, MAX_NESTING, check_size, error_at
 
@@ -20,6 +20,8 @@ MAX_OPERATIONS = 20_000_000  # isl's own unit: an allocation or a pivot.
 _TOKEN = re.compile(
     r"#[^\n]*|[A-Za-z_][A-Za-z0-9_']*|[0-9]+|->|[<>!]=|<<=?|>>=?|/\\|\\/|&&|\|\||\S"
 )
+_LOCAL = threading.local()
+_AFTER = re.compile(r"(?:\s|#[^\n]*|;)*([^\s#;])?")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _SUSPECT = re.compile(r"[^\t\n\r -~]|[0-9]{400}|\^|\brat\b", re.I)
 # What may complete the start of a text, before the brackets are closed.
@@ -41,13 +43,45 @@ _ENDINGS = [
 
 
 class Conjunction(NamedTuple):
-    """Rows in the parameters, the variables and then the floors, each that of a rational row."""
+    """Rows in the parameters, the variables, and then so many floors; and isl's own object."""
 
     variables: tuple[str, ...]
     width: int
     inequalities: Rows
     equations: Rows
-    floors: Rows
+    floors: int
+    part: Any
+
+    def definitions(self) -> list[list[Rational]]:
+        """Return the row that each floor rounds down."""
+        kinds, outer = _islpy().dim_type, self.part.dim(_islpy().dim_type.param)
+        sizes = [
+            (kinds.param, outer),
+            (kinds.in_, self.width - 1 - outer - self.floors),
+            (kinds.div, self.floors),
+        ]
+        rows = []
+        for quotient in map(self.part.get_div, range(self.floors)):
+            slopes = [quotient.get_coefficient_val(kind, k) for kind, n in sizes for k in range(n)]
+            rows.append(
+                [
+                    0 if v.is_zero() else parse_number(v.to_str())
+                    for v in (quotient.get_constant_val(), *slopes)
+                ]
+            )
+        return rows
+
+    def fixes_its_floors(self) -> bool:
+        """Return whether each floor is seen to have one value at most, given those before."""
+        for k in range(self.width - self.floors, self.width):
+            if any(row[k] and not any(row[k + 1 :]) for row in self.equations):
+                continue
+            ends = {
+                row[1:]: row[0] for row in self.inequalities if row[k] and not any(row[k + 1 :])
+            }
+            if not any(b + ends.get(negated(a), math.inf) < a[k - 1] for a, b in ends.items()):
+                return False
+        return True
 
 
 def _islpy() -> Any:
@@ -72,15 +106,18 @@ def _check_limits(text: str) -> None:
     """isl recurses on brackets and signs, and expands powers, without any limit of its own."""
     if len(text) > MAX_BYTES:
         raise InputError(f"the text is longer than the limit of {MAX_BYTES >> 20} MiB")
-    if len(text) < 3 * MAX_NESTING and not _SUSPECT.search(text):
+    few = text.count("(") + text.count("[") < MAX_NESTING and len(text) < 20 * MAX_NESTING
+    if few and not _SUSPECT.search(text):
         return
     depth = run = 0
     tokens = [token for token in _TOKEN.finditer(text) if token[0][0] != "#"]
     for before, token, after in zip([None, *tokens], tokens, [*tokens[1:], None]):
         word = token[0]
         depth += (word in _CLOSERS) - (word in _CLOSERS.values())
-        run = run + (word.lower() in ("not", "exists", "?", "implies")) if word not in ",;" else 0
-        if depth > MAX_NESTING or run > 10 * MAX_NESTING:
+        run += word.lower() in ("not", "exists", "?", "implies") or (
+            word == "-" and bool(before and before[0] == "-")
+        )
+        if depth > MAX_NESTING or run > 20 * MAX_NESTING:
             raise error_at(text, token.start(), f"this is nested over {MAX_NESTING} deep")
         digits = len(word) if word.isdigit() else 0
         if word == "^" and before and after and after[0].isdigit():
@@ -137,13 +174,20 @@ def _first_fault(text: str, reads: Callable[[str], bool]) -> InputError:
     return error_at(text, tokens[good].start(), f"isl cannot read {brief(word)} here{cause}")
 
 
-def parsed(text: str, context: Any = None) -> Any:
-    """Return a union of sets, or of maps, with a budget of its own unless a context is given."""
+def _context() -> Any:
+    """Return this thread's context, with a fresh budget. The user's own is left alone."""
+    if (context := getattr(_LOCAL, "context", None)) is None:
+        context = _LOCAL.context = _islpy().Context()
+    context.set_max_operations(MAX_OPERATIONS)
+    context.reset_operations()
+    return context
+
+
+def parsed(text: str) -> Any:
+    """Return a union of sets, or of maps."""
     isl = _islpy()
     kind = isl.UnionMap if _is_map(text) else isl.UnionSet
-    if context is None:
-        context = isl.Context()
-        context.set_max_operations(MAX_OPERATIONS)
+    context = _context()
 
     def read(text: str, kind: Any = kind) -> Any:
         try:
@@ -159,8 +203,8 @@ def parsed(text: str, context: Any = None) -> Any:
         if "#" not in text
         else next((t.end() for t in _TOKEN.finditer(text) if t[0] == "}"), 0)
     )
-    if end and (extra := re.match(r"(?:\s|#[^\n]*|;)*([^\s#;])?", text[end:])) and extra[1]:
-        raise error_at(text, end + extra.start(1), "nothing may follow the set")
+    if end and (extra := _AFTER.match(text, end)) and extra[1]:
+        raise error_at(text, extra.start(1), "nothing may follow the set")
     if (found := read(text)) is None:
         raise _first_fault(
             text,
@@ -183,8 +227,7 @@ def checked_text(given: Any) -> str:
 
 def combined(first: str, operation: str, second: str) -> str:
     """Return the text of a union, an intersection or a difference."""
-    one = parsed(first)
-    other = parsed(second, one.get_ctx())
+    one, other = parsed(first), parsed(second)
     if type(one) is not type(other):
         raise InputError("a set and a map cannot be combined")
     with _budgeted():
@@ -207,7 +250,7 @@ def _distinct(names: Sequence[str | None], taken: Sequence[str], letter: str) ->
 
 
 class Sets:
-    """The parameters of a union, and its sets, whose first ``inputs`` dimensions are a map's domain."""
+    """The parameters of a union, and its sets, in which a map's domain comes first."""
 
     def __init__(self, text: str) -> None:
         isl, union = _islpy(), parsed(text)
@@ -231,48 +274,41 @@ class Sets:
         if isinstance(union, isl.UnionMap):
             self._sets = [own.wrap().flatten() for own in self._sets]
 
-    def conjunctions(self) -> list[tuple[Conjunction, Any]]:
-        """Return disjoint parts whose lattice points are those of the sets, each with isl's own."""
+    def conjunctions(self) -> list[Conjunction]:
+        """Return disjoint parts whose lattice points are those of the sets."""
         self._context.reset_operations()
         with _budgeted():
             return [
-                pair
+                part
                 for own, names in zip(self._sets, self.variables)
-                for pair in _parts(own, names)
+                for part in _parts(own, names)
             ]
 
-    def shadow(self, part: Any) -> list[Conjunction]:
+    def shadow(self, whole: Conjunction) -> list[Conjunction]:
         """Return the parameters at which a part has a point."""
-        kind = _islpy().dim_type.set
         with _budgeted():
-            rest = part.to_set().project_out(kind, self._inputs, part.dim(kind) - self._inputs)
-            return [conjunction for conjunction, _ in _parts(rest, ())]
+            rest = whole.part.to_set().project_out(
+                _islpy().dim_type.set, self._inputs, len(whole.variables)
+            )
+            return list(_parts(rest, ()))
 
 
-def _parts(whole: Any, names: tuple[str, ...]) -> Iterator[tuple[Conjunction, Any]]:
+def _parts(whole: Any, names: tuple[str, ...]) -> Iterator[Conjunction]:
     isl = _islpy()
     for part in whole.compute_divs().make_disjoint().get_basic_sets():
         printer = isl.Printer.to_str(part.get_ctx()).set_output_format(isl.format.EXT_POLYLIB)
-        words = printer.print_basic_set(part).get_str().split()
-        count, columns, own, _, floors, outer = map(int, words[:6])
+        table = printer.print_basic_set(part).get_str()
+        count, columns, own, _, floors, _, *numbers = map(
+            int if len(table) < 4000 else parse_number, table.split()
+        )
         check_size(count, columns - 2, "the set")
-        numbers = list(map(int if max(map(len, words)) < 400 else lambda w: int(mpz(w)), words[6:]))
         rows: tuple[list[Row], list[Row]] = [], []
         for start in range(0, len(numbers), columns):
             middle, end = start + 1 + own + floors, start + columns - 1
             rows[numbers[start]].append(
                 (numbers[end], *numbers[middle:end], *numbers[start + 1 : middle])
             )
-        definitions = [_floor(part.get_div(k), outer, own, floors) for k in range(floors)]
-        rows[1].extend(floor_rows(definitions))
-        yield Conjunction(names, columns - 1, rows[1], rows[0], definitions), part
-
-
-def _floor(quotient: Any, outer: int, own: int, floors: int) -> list[Rational]:
-    kinds, coefficient = _islpy().dim_type, quotient.get_coefficient_val
-    sizes = (kinds.param, outer), (kinds.in_, own), (kinds.div, floors)
-    values = [
-        quotient.get_constant_val(),
-        *[coefficient(kind, k) for kind, n in sizes for k in range(n)],
-    ]
-    return [0 if value.is_zero() else parse_number(value.to_str()) for value in values]
+        found = Conjunction(names, columns - 1, rows[1], rows[0], floors, part)
+        if floors and not found.fixes_its_floors():  # isl may leave out what defines a floor.
+            rows[1].extend(floor_rows(found.definitions()))
+        yield found

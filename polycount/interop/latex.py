@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from polycount.exact.floors import Lookup
 from polycount.exact.numbers import Rational, Row, Vector, text
-from polycount.formulas.closed import Node
+from polycount.formulas.closed import Node, Region
 from polycount.formulas.text import Writer
 
 MOST_ITEMS, _MOST_DIGITS = 8, 30
@@ -111,7 +111,7 @@ def verbatim(words: str) -> str:
 
 class _Formulas(Writer):
     times, both, either = " ", r",\; ", r" \text{ or } "
-    at_most, at_least, infinity = r" \leq ", r" \geq ", r"\infty"
+    signs, infinity = (r" \leq ", r" \geq ", " < ", " > "), r"\infty"
 
     def bracketed(self, inner: str) -> str:
         return rf"\left({inner}\right)"
@@ -140,3 +140,8 @@ class _Formulas(Writer):
 def formula(node: Node, names: Sequence[str]) -> str:
     """Write a closed formula, all of it."""
     return _Formulas(list(map(name, names))).formula(node, True)[0]
+
+
+def conditions(region: Region, names: Sequence[str]) -> str:
+    """Write the conditions of a region, all of them."""
+    return _Formulas(list(map(name, names))).region(region) or r"\text{everywhere}"

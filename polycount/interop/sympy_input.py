@@ -8,7 +8,7 @@ import sympy
 
 from polycount.errors import InputError
 from polycount.exact.numbers import brief, rational
-from polycount.formats.expressions import Comparison, Expression, comparison, degree
+from polycount.formats.expressions import Comparison, Expression, Parser, comparison, degree
 
 
 def expression(value: Any) -> Expression:
@@ -44,6 +44,10 @@ def comparisons(value: Any) -> tuple[list[Comparison], set[str]]:
             continue
         if not isinstance(part, sympy.Rel) or part.rel_op == "!=":
             raise InputError(f"{brief(part)} is not an equation or an inequality")
+        if part.has(sympy.Abs) and not part.has(sympy.Float):
+            text = f"{part.lhs} {part.rel_op} {part.rhs}"
+            found += Parser(text, set(map(str, part.free_symbols))).constraints()
+            continue
         sides = expression(part.lhs), expression(part.rhs)
         found.append(comparison(sides[0], part.rel_op.replace("==", "="), sides[1]))
         if degree(found[-1].difference) > 1:

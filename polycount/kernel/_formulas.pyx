@@ -6,6 +6,7 @@ cdef extern from "formulas/calls.hpp" namespace "polycount":
     object _tightened "polycount::tightened"(object, int) except +
     object _chambers "polycount::chambers"(object, int, int) except +
     object _cone_terms "polycount::cone_terms"(object, int, int, object, object) except +
+    object _cell_sums "polycount::cell_sums"(object, int, int, object, object, object, object) except +
 
 
 def tightened(rows, width):
@@ -18,3 +19,7 @@ def chambers(rows, width, parameters):
 
 def cone_terms(rows, width, parameters, vertices, forms):
     return _cone_terms(rows, width, parameters, vertices, forms)
+
+
+def cell_sums(rows, width, parameters, vertices, forms, factors, cells):
+    return _cell_sums(rows, width, parameters, vertices, forms, factors, cells)

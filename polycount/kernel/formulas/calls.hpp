@@ -1,6 +1,7 @@
 // What _formulas.pyx offers to Python.
 #pragma once
 #include "chambers.hpp"
+#include "expansion.hpp"
 #include "unimodular.hpp"
 
 namespace polycount {
@@ -42,33 +43,64 @@ Matrix<Int> generic_edges(const std::vector<typename Unimodular<Int>::Cone>& con
   }
 }
 
-inline PyObject* cone_terms(PyObject* given, int width, int parameters, PyObject* vertices, PyObject* given_forms) {
+template <class Int>
+std::vector<ConeTerm<Int>> terms_of(PyObject* given, int width, int parameters, PyObject* vertices, PyObject* given_forms, Matrix<Int>& floors) {
+  const Matrix<Int> rows = to_matrix<Int>(given, width), forms = to_matrix<Int>(given_forms, width);
+  const int size = parameters + 1, d = width - size;
+  Unimodular<Int> found(rows, parameters);
+  int vertex = 0;
+  for (PyObject* tight : Sequence(vertices)) found.add(vertex++, to_vector<int>(tight));
+  Matrix<Int> shifted, edges = generic_edges(found.cones, forms, size, shifted);
+  std::vector<ConeTerm<Int>> terms;
+  for (int n = 0; n < edges.height; ++n) {
+    const auto& cone = found.cones[n / forms.height];
+    ConeTerm<Int> term{cone.vertex, n % forms.height, cone.sign, {edges[n], edges[n] + d}, {}, {}};
+    std::map<int, Int> corner;
+    for (int j = 0; j < size; ++j) corner[j] = shifted[term.form][j];
+    for (int k = 0; k < d; ++k) {
+      for (int j = 0; j < size; ++j) corner[j] = plus(corner[j], times(edges[n][k], cone.whole[k][j]));
+      if (cone.signs[k]) corner[size + cone.floors[k]] = plus(corner[size + cone.floors[k]], cone.signs[k] * edges[n][k]);
+    }
+    for (auto [place, value] : corner)
+      if (value) term.places.push_back(place), term.values.push_back(value);
+    std::sort(term.edges.begin(), term.edges.end()), terms.push_back(std::move(term));
+  }
+  return floors = std::move(found.floors), terms;
+}
+
+inline PyObject* cone_terms(PyObject* rows, int width, int parameters, PyObject* vertices, PyObject* forms) {
   return widening([&](auto zero) {
-    using Int = decltype(zero);
-    const Matrix<Int> rows = to_matrix<Int>(given, width), forms = to_matrix<Int>(given_forms, width);
-    const int size = parameters + 1, d = width - size;
-    Unimodular<Int> found(rows, parameters);
-    int vertex = 0;
-    for (PyObject* tight : Sequence(vertices)) found.add(vertex++, to_vector<int>(tight));
-    Matrix<Int> shifted, edges = generic_edges(found.cones, forms, size, shifted);
-    auto term = [&](size_t n) {
-      const auto& cone = found.cones[n / forms.height];
-      const int f = int(n % forms.height);
-      std::map<int, Int> corner;
-      for (int j = 0; j < size; ++j) corner[j] = shifted[f][j];
-      for (int k = 0; k < d; ++k) {
-        for (int j = 0; j < size; ++j) corner[j] = plus(corner[j], times(edges[n][k], cone.whole[k][j]));
-        if (cone.signs[k]) corner[size + cone.floors[k]] = plus(corner[size + cone.floors[k]], cone.signs[k] * edges[n][k]);
-      }
-      std::vector<int> places;
-      std::vector<Int> values;
-      for (auto [place, value] : corner)
-        if (value) places.push_back(place), values.push_back(value);
-      std::sort(edges[n], edges[n] + d);
-      return pack(cone.vertex, f, cone.sign, tuple_of(edges[n], d), tuple_of(places.data(), places.size()), tuple_of(values.data(), values.size()));
-    };
-    return pack(tuples(found.floors), list_of(edges.height, term)).release();
+    Matrix<decltype(zero)> floors;
+    const auto terms = terms_of(rows, width, parameters, vertices, forms, floors);
+    auto tuple = [](const auto& values) { return tuple_of(values.data(), values.size()); };
+    auto term = [&](size_t n) { return pack(terms[n].vertex, terms[n].form, terms[n].sign, tuple(terms[n].edges), tuple(terms[n].places), tuple(terms[n].values)); };
+    return pack(tuples(floors), list_of(terms.size(), term)).release();
   });
+}
+
+// The floors, a denominator, and for each list of vertices a mapping from exponents to numerators.
+inline PyObject* cell_sums(PyObject* rows, int width, int parameters, PyObject* vertices, PyObject* forms, PyObject* given_factors, PyObject* cells) {
+  Matrix<Word> floors;
+  const auto terms = terms_of(rows, width, parameters, vertices, forms, floors);
+  const auto factors = to_matrix<Word>(given_factors, Sequence(Sequence(given_factors)[0]).size());
+  const int d = width - 1 - parameters, symbols = std::max(1, parameters + floors.height);
+  if (symbols > MOST_SYMBOLS || d + factors.width > MOST_DEGREE) overflow();
+  std::vector<Expansion> shares(Sequence(vertices).size());
+  const Wide below = expand(terms, factors, d, shares);
+  const Sequence lists(cells);
+  auto cell = [&](size_t c) {
+    Expansion total;
+    for (int vertex : to_vector<int>(lists[int(c)]))
+      for (auto [monomial, value] : shares.at(vertex)) total[monomial] = plus(total[monomial], value);
+    Object mapping(PyDict_New());
+    int exponents[MOST_SYMBOLS];
+    for (auto [monomial, value] : total) {
+      for (int k = 0; k < symbols; ++k) exponents[k] = monomial >> 4 * k & 15;
+      if (value && PyDict_SetItem(mapping.get(), tuple_of(exponents, symbols).get(), from(value).get())) throw std::runtime_error("Python has set an error");
+    }
+    return mapping;
+  };
+  return pack(tuples(floors), below, list_of(lists.size(), cell)).release();
 }
 
 }  // namespace polycount

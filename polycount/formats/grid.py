@@ -1,0 +1,327 @@
+"""A spreadsheet as a block of numbers with its header and labels, from CSV text or a workbook."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple, TypeAlias
+
+from polycount.errors import InputError
+from polycount.exact.numbers import MAX_DIGITS, Rational, brief
+from polycount.formats.source import (
+    MAX_BYTES,
+    MAX_ENTRIES,
+    Word,
+    check_exponents,
+    check_size,
+    looks_numeric,
+    typed_number,
+    warn,
+    warn_of_rounding,
+)
+
+Line: TypeAlias = tuple[int, list[str]]
+
+RELATIONS = {
+    **dict.fromkeys(["=", "==", "eq"], "="),
+    **dict.fromkeys(["<=", "=<", "≤", "≦", "⩽", "le", "leq"], "<="),
+    **dict.fromkeys([">=", "=>", "≥", "≧", "⩾", "ge", "geq"], ">="),
+    "<": "<",
+    ">": ">",
+}
+_SENSES = {"e": "=", "l": "<=", "g": ">="}  # As solvers write them.
+_FAILED_CELL = re.compile(r"#\S*[!?]|#N/?[ABDV]|#+")  # Such as #REF!, in any language.
+_NO_NAME = re.compile(r"(Unnamed: ?[0-9]+(\.[0-9]+)?|\.\.\.[0-9]+)?")  # From pandas and R.
+_ROW_NUMBERS = re.compile(
+    r"id|index|idx|level_0|rows?|row[ _.]?(id|names?|number|no)|rn|n[or]\.?|n°|#|constraint",
+    re.I,
+)
+
+
+class Sheet(NamedTuple):
+    """The rows that are not empty or comments, without their empty cells at the end."""
+
+    lines: list[Line]
+    delimiter: str
+
+
+class Grid(NamedTuple):
+    """The header may lack the last name. ``relations`` stood before the last column."""
+
+    rows: list[list[Rational]]
+    lines: list[int]
+    header: list[str] | None
+    header_line: int
+    margin: int  # The columns before the numbers.
+    corner: str
+    labels: list[str] | None  # Of the rows, unless those are only numbered.
+    relations: list[str] | None
+
+
+def cell(line: int, column: int) -> str:
+    """Name a place."""
+    letters, rest = "", column + 1
+    while rest:
+        rest, digit = divmod(rest - 1, 26)
+        letters = chr(ord("A") + digit) + letters
+    return f"line {line}, column {column + 1} (cell {letters}{line})"
+
+
+def _kept(number: int, row: Sequence[str]) -> list[Line]:
+    cells = [cell.strip() for cell in row]
+    while cells and not cells[-1]:
+        cells.pop()
+    if not cells:
+        return []
+    failed = len(cells) > 1 and _FAILED_CELL.fullmatch(cells[0])
+    comment = cells[0].startswith("#") and not (failed or any(map(looks_numeric, cells[1:-1])))
+    return [] if comment else [(number, cells)]
+
+
+def _delimiter(source: str) -> str:
+    """Take the delimiter from the last row of data, where a title or a note cannot mislead."""
+    lines = (re.sub(r'"[^"]*"', "0", line).strip() for line in reversed(source.split("\n")))
+    lines_with_digits = [
+        line for line in lines if re.search("[0-9]", line) and not line.startswith("#")
+    ]
+    data = (
+        line
+        for line in lines_with_digits
+        if re.search(r"[0-9]\s*[;|\t, ][^A-Za-z]*[0-9][;|\t, ]*$", line)
+    )
+    bare = next(data, lines_with_digits[0] if lines_with_digits else "")
+    found = [d for d in ";|\t," if d in bare.strip(";|\t, ")]
+    if found[:2] == ["\t", ","] and re.search(r",\s|\s,", bare):
+        return ","
+    return found[0] if found else " " if " " in bare else ","
+
+
+def of_text(source: str) -> Sheet:
+    """Split CSV or TSV."""
+    declared = re.match(r'"?sep=(.)"?[ \t,;]*$', source.partition("\n")[0], re.I)
+    delimiter = declared[1] if declared and declared[1] in ";|\t, " else _delimiter(source)
+    text = io.StringIO(source[declared.end() :] if declared else source)
+    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+    try:
+        return Sheet([line for row in reader for line in _kept(reader.line_num, row)], delimiter)
+    except csv.Error:
+        raise InputError(
+            f"line {reader.line_num}: a quotation is never closed, or a number has over "
+            f"{MAX_DIGITS} digits"
+        ) from None
+
+
+def _text_of(value: Any) -> str:
+    # Spreadsheets keep 15 digits, so a longer number is written as the rounded one that it may be.
+    if type(value) in (int, float) and abs(value) >= 10**15:
+        return f"{Decimal(value):.14E}"
+    return "" if value is None else str(value)
+
+
+def _lines_of(sheet: Any) -> list[Line]:
+    lines, size = [], 0
+    sheet.reset_dimensions()  # What the file says of them may be anything.
+    for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        if (size := size + len(row) + 1) > 2 * MAX_ENTRIES:
+            raise InputError(f"the sheet is over the limit of {MAX_ENTRIES} entries")
+        lines += _kept(number, list(map(_text_of, row)))
+    return lines
+
+
+def of_workbook(data: bytes) -> Sheet:
+    """Read the sheet that has data; of several, the one that was open."""
+    try:
+        import openpyxl
+    except ImportError:
+        raise ImportError("workbooks need openpyxl: pip install 'polycount[xlsx]'") from None
+    try:
+        unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        if max(len(data), unpacked) > MAX_BYTES:
+            raise InputError(f"the workbook is larger than the limit of {MAX_BYTES >> 20} MiB")
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        sheets = sorted(book.worksheets, key=lambda sheet: sheet is not book.active)
+        filled = [(sheet.title, lines) for sheet in sheets if (lines := _lines_of(sheet))]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its parsers raise.
+        raise InputError(f"this is no .xlsx workbook, or a damaged one: {error}") from None
+    if len(filled) > 1:
+        warn(f"the workbook has {len(filled)} sheets with data; {brief(filled[0][0])} was read")
+    lines = filled[0][1] if filled else []
+    check_exponents(" ".join(cell for _, row in lines for cell in row))
+    return Sheet(lines, "")
+
+
+def _is_number(cell: str) -> bool:
+    return looks_numeric(cell) or bool(_FAILED_CELL.fullmatch(cell))
+
+
+def _is_data(cells: Sequence[str], width: int) -> bool:
+    """A title may hold a year, but a full row with any number in it is data, if faulty."""
+    numeric = [_is_number(cell) for cell in cells if cell]
+    return numeric[0] or (any(numeric) and len(cells) >= width) or sum(numeric) > 1
+
+
+def _without_notes(lines: list[Line]) -> list[Line]:
+    """Drop prose under the rows. A row whose numbers are missing is none, and must be refused."""
+    width = max((len(cells) for _, cells in lines if sum(map(_is_number, cells)) > 1), default=0)
+    last = max(
+        (k for k, (_, cells) in enumerate(lines) if sum(map(_is_number, cells)) > 1), default=0
+    )
+    for k in range(last + 1, len(lines)):
+        first, *others = filter(None, lines[k][1])
+        prose = bool(re.search(r"[\s:*]", first)) and len(others) < width - 1
+        apart, worded = lines[k][0] > lines[k - 1][0] + 1, not any(map(_is_number, others))
+        if width and not _is_number(first) and apart + prose + worded > 1:
+            return lines[:k]
+    return lines
+
+
+def _counts_rows(column: Sequence[str]) -> bool:
+    return any(list(column) == list(map(str, range(k, k + len(column)))) for k in (0, 1))
+
+
+def _header_and_body(lines: list[Line]) -> tuple[Line | None, list[Line]]:
+    width = len(lines[-1][1]) if lines else 0
+    start = next((i for i, (_, cells) in enumerate(lines) if _is_data(cells, width)), None)
+    if start is None:
+        raise InputError("line 1: there is no row of numbers")
+    (line, first), rest = lines[start], lines[start + 1 :]
+    margin = min(
+        next(k for k, cell in enumerate(cells) if cell) for _, cells in rest or [lines[start]]
+    )
+    # Over the labels of the rows a header has no name. Then its own names may be numbers.
+    if (
+        rest
+        and _NO_NAME.fullmatch(first[margin] if margin < len(first) else "")
+        and len(first) == width
+    ):
+        labelled = [cells[margin] for _, cells in rest]
+        if (
+            first[margin]
+            or not any(map(_is_number, labelled))
+            or (_counts_rows(labelled) and _counts_rows(first[margin + 1 :]))
+        ):
+            return lines[start], rest
+    above = lines[start - 1] if start else None
+    if above and sum(map(bool, above[1])) > 1 and not any(map(looks_numeric, above[1])):
+        return above, lines[start:]
+    numbers = [cell for cell in first if _is_number(cell)]
+    years = len(numbers) > 1 and all(re.fullmatch("(19|20)[0-9]{2}", cell) for cell in numbers)
+    if rest and ((len(numbers) > 2 and numbers[0] == "0" and _counts_rows(numbers)) or years):
+        warn(
+            f"line {line}: the first row was read as data; if it is a header, give it names, or "
+            "delete it"
+        )
+    return None, lines[start:]
+
+
+def _label_columns(names: Sequence[str] | None, body: list[Line], margin: int, line: int) -> int:
+    """Return how many columns, from the first that is filled, only label the rows."""
+    count = 0
+    while all(len(cells) > margin + count + 2 for _, cells in body):
+        column = [cells[margin + count] for _, cells in body]
+        name = names[margin + count] if names else None
+        words = not any(map(_is_number, column)) and any(re.search(r"[^\W\d]", c) for c in column)
+        unnamed = name is not None and _NO_NAME.fullmatch(name) and (name or not count)
+        if words or unnamed or (name and _ROW_NUMBERS.fullmatch(name) and _counts_rows(column)):
+            count += 1
+        elif (
+            name
+            and len(set(column)) == len(column) > 1
+            and (
+                re.fullmatch("id|index", name, re.I)
+                or (
+                    re.fullmatch(r"X(\.[0-9]+)?", name)
+                    and _counts_rows(column)
+                    and "Y" not in (names or ())
+                )
+            )
+        ):
+            raise InputError(
+                f"{cell(line, margin + count)}: the column {brief(name)} is ambiguous. If it "
+                "numbers "
+                "the rows, delete it or its name; if it is a variable, rename it"
+            )
+        else:
+            break
+    return count
+
+
+def read(sheet: Sheet) -> Grid:
+    """Find the numbers among titles, notes, names and labels."""
+    heading, body = _header_and_body(_without_notes(sheet.lines))
+    width = max(len(cells) for _, cells in body)
+    margin = min(next(k for k, cell in enumerate(cells) if cell) for _, cells in body)
+    line, names = heading or (0, None)
+    if names:
+        # Prose above an empty row may be a title, whatever commas it holds.
+        adjacent = line + 1 == body[0][0] or not any(" " in cell for cell in names)
+        margin = min(margin, next(k for k, cell in enumerate(names) if cell))
+        width = max(width, len(names) if adjacent else 0)
+        if len(names) != width and not (adjacent and len(names) == width - 1):
+            names = None
+        elif len(names) < width:
+            first = [cells[margin] for _, cells in body]
+            # R leaves out the name over the labels; people leave out that of the right side.
+            if not any(map(_is_number, first)) or names[-1].lower() in ("rhs", "total"):
+                names = [*names[:margin], "", *names[margin:]]
+            elif len(first) > 1 and _counts_rows(first):
+                warn(
+                    f"line {line}: the header lacks a name, and the last column was taken to be "
+                    "that one; if the first only numbers the rows, delete it"
+                )
+    skipped = _label_columns(names, body, margin, line)
+    labels = [" ".join(cells[margin : margin + skipped]) for _, cells in body]
+    corner, margin = names[margin] if names and skipped else "", margin + skipped
+    columns, relations = list(range(margin, width)), None
+    signs = [[*cells, *[""] * width][width - 2].lstrip("'").lower() for _, cells in body]
+    known = {**RELATIONS, **_SENSES}
+    if len(columns) > 2 and any(sign in known for sign in signs):
+        for (number, _), sign in zip(body, signs):
+            if sign not in known:
+                raise InputError(
+                    f"{cell(number, width - 2)}: expected =, <= or >=, but found {brief(sign)}"
+                )
+        relations = [known[sign] for sign in signs]
+        columns.remove(width - 2)
+    check_size(len(body), len(columns) - 1, f"line {body[0][0]}")
+    header = names and [names[k] for k in columns if k < len(names)]
+    worded = skipped and not all(map(_is_number, " ".join(labels).split()))
+    rows = _numbers(body, columns, sheet.delimiter)
+    return Grid(
+        rows,
+        [n for n, _ in body],
+        header,
+        line,
+        margin,
+        corner,
+        labels if worded else None,
+        relations,
+    )
+
+
+def _numbers(body: list[Line], columns: Sequence[int], delimiter: str) -> list[list[Rational]]:
+    words = [Word(row[k], line) for line, row in body for k in columns if k < len(row)]
+    comma_locale = any("," in word.text and "." not in word.text for word in words) or (
+        delimiter == ";" and not any(re.search(r"\.(?![0-9]{3}\b)", word.text) for word in words)
+    )
+
+    def number(row: Sequence[str], line: int, k: int) -> Rational:
+        where = cell(line, k)
+        if k >= len(row) or not row[k]:
+            raise InputError(f"{where} is empty, which is ambiguous; write 0 if that is meant")
+        if delimiter == "," and k and re.fullmatch(r"0[0-9]{2}(\.[0-9]*)?", row[k]):
+            raise InputError(
+                f"{where}: {brief(row[k - 1] + ',' + row[k])} is ambiguous, as the comma may mark "
+                "thousands; write the number without it, or the cell without leading zeros"
+            )
+        return typed_number(row[k], where, spreadsheet=True, comma_locale=comma_locale)
+
+    rows = [[number(row, line, k) for k in columns] for line, row in body]
+    warn_of_rounding(words, [value for row in rows for value in row])
+    return rows
