@@ -10,7 +10,7 @@ EXAMPLES::
     293
 """
 
-from polycount import _old_names  # noqa: F401
+from polycount import _old_names, polytopes  # noqa: F401
 from polycount.affine_map import AffineMap
 from polycount.basis import Basis
 from polycount.chamber import Chamber
@@ -57,5 +57,6 @@ __all__ = [
     "SupportingCone",
     "UnboundedError",
     "kernel_available",
+    "polytopes",
     "read",
 ]

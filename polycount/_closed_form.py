@@ -8,7 +8,7 @@ from polycount._value import cached_method
 from polycount.formulas import closed, code
 from polycount.formulas.closed import Node
 from polycount.formulas.text import as_text
-from polycount.interop import latex
+from polycount.interop import latex, sage
 
 # A screen's worth of terms, characters and lines.
 _MOST_TERMS, _MOST_CHARACTERS, _MOST_LINES = 120, 800, 16
@@ -66,7 +66,8 @@ class ClosedForm:
         """
         from polycount.interop import sympy_output
 
-        return sympy_output.formula(self._node(), sympy_output.symbols(symbols, self._names))
+        names = sympy_output.symbols(symbols, self._names)
+        return sage.typeset(sympy_output.formula(self._node(), names))
 
     def to_isl(self) -> str:
         """

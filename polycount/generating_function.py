@@ -34,7 +34,7 @@ from polycount.formulas.evaluation import Poles, evaluate
 from polycount.formulas.terms import Term
 from polycount.geometry.shape import Shape
 from polycount.geometry.system import Constraints
-from polycount.interop import latex
+from polycount.interop import latex, sage
 from polycount.interop.floats import exact_parts
 from polycount.planning import planner
 from polycount.routes.method import Ask
@@ -324,15 +324,14 @@ class GeneratingFunction(Value):
         """
         from polycount.interop import sympy_output
 
-        return sympy_output.fractions(self._terms, sympy_output.symbols(symbols, self._names()))
+        names = sympy_output.symbols(symbols, self._names())
+        return sage.typeset(sympy_output.fractions(self._terms, names))
 
     def _sympy_(self) -> Any:
         return self.to_sympy()
 
     @_listed_if_need_be
     def _sage_(self) -> Any:
-        from polycount.interop import sage
-
         rays, axes = sorted(self._poles.certain), identity(sum(self._sizes))
         if self._poles.doubtful:
             return sage.fraction(*algebra.over_common_denominator(self._terms), self._names())
@@ -400,7 +399,8 @@ class Denominator(Value):
         """
         from polycount.interop import sympy_output
 
-        return sympy_output.product(self._factors, sympy_output.symbols(symbols, self._names()))
+        names = sympy_output.symbols(symbols, self._names())
+        return sage.typeset(sympy_output.product(self._factors, names))
 
     def _sympy_(self) -> Any:
         return self.to_sympy()

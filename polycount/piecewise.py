@@ -11,7 +11,7 @@ from polycount.chamber import Chamber
 from polycount.exact.flint_numbers import from_fmpq
 from polycount.exact.floors import Values
 from polycount.exact.numbers import Number, plain
-from polycount.formulas import closed, regions
+from polycount.formulas import closed, regions, substitution
 from polycount.formulas.closed import Node
 from polycount.interop import arguments
 from polycount.quasipolynomial import QuasiPolynomial
@@ -73,7 +73,11 @@ class PiecewiseQuasiPolynomial(ClosedForm, Value):
         return tuple(self._source._pairs(self._formula, self._whole, self._weight))
 
     def _node(self, linear: bool = False) -> Node:
-        return self._of_pairs(linear) if self._source is None else self._formula
+        return self._of_pairs(linear) if self._source is None else self._plainest()
+
+    @cached_method
+    def _plainest(self) -> Node:
+        return substitution.with_plainer_halves(self._formula)
 
     @cached_method
     def _of_pairs(self, linear: bool) -> Node:

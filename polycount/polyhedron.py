@@ -26,8 +26,11 @@ from polycount.exact.numbers import (
     cleared,
     dot,
     integer,
+    is_sequence,
+    oriented,
     plain,
     plain_point,
+    plain_vector,
     rational,
     shaped,
     vector,
@@ -35,13 +38,13 @@ from polycount.exact.numbers import (
 from polycount.formats import files
 from polycount.formulas import ehrhart, weights
 from polycount.generating_function import GeneratingFunction, check_method
-from polycount.geometry import operations, standard_form
+from polycount.geometry import faces, operations, standard_form
 from polycount.geometry.description import Description
-from polycount.geometry.hull import in_order
+from polycount.geometry.hull import Hull, in_order
 from polycount.geometry.presolve import has_many_rows
 from polycount.geometry.shape import Shape
 from polycount.geometry.standard_form import StandardForm
-from polycount.interop import algebra, arguments, hints, latex
+from polycount.interop import algebra, arguments, hints, latex, sage
 from polycount.planning import planner
 from polycount.quasipolynomial import QuasiPolynomial
 from polycount.quotient_group import QuotientGroup
@@ -53,6 +56,15 @@ _Polyhedron = TypeVar("_Polyhedron", bound="Polyhedron")
 _Path: TypeAlias = str | os.PathLike[str]
 
 MEASURES = ("induced_rational", "induced_lattice", "ambient")
+
+
+def _check_measure(measure: Any) -> None:
+    if measure not in MEASURES:
+        raise InputError(f"unknown measure {brief(measure)}; choose from {', '.join(MEASURES)}")
+
+
+def _is_polyhedron(value: Any) -> bool:
+    return isinstance(value, Polyhedron) or hasattr(value, "Hrepresentation")
 
 
 class Polyhedron(Value):
@@ -67,10 +79,13 @@ class Polyhedron(Value):
     - ``congruences`` -- rows ``[b, a1, ..., m]``; only points with ``b + a.x = 0 mod m`` count
     - ``variables`` -- names for the coordinates; they play no part in ``==``
     - ``ambient_dim`` -- the number of coordinates, if no row shows it
+    - ``base_ring``, ``backend``, ``verbose`` -- Sage's keywords; an exact ring changes nothing
 
-    The long computations (``count``, ``sum``, ``volume``, the Ehrhart calls and the optima) take
-    the options ``route``, ``workers``, ``executor``, ``progress``, ``checkpoint`` and ``memory``;
-    see :meth:`count`.
+    ``A`` alone may be one of Sage's polyhedra. As there, ``P & Q`` is the intersection, ``P + Q``
+    the Minkowski sum or a translate, and ``P * Q`` the product or a dilate.
+
+    The long computations take the options ``route``, ``workers``, ``executor``, ``progress``,
+    ``checkpoint`` and ``memory``; see :meth:`count`.
 
     EXAMPLES::
 
@@ -90,6 +105,7 @@ class Polyhedron(Value):
     route_classes: tuple[type[Route], ...] = ()
 
     _fields = ("_description",)
+    __array_ufunc__ = None  # So that a NumPy number times a polyhedron comes here.
 
     def __init__(
         self,
@@ -104,7 +120,15 @@ class Polyhedron(Value):
         congruences: Any = None,
         variables: Any = None,
         ambient_dim: Any = None,
+        base_ring: Any = None,
+        backend: Any = None,
+        verbose: Any = None,
     ) -> None:
+        if base_ring is not None:
+            sage.check_ring(base_ring)
+        if A is not None and y is ieqs is eqns is None and hasattr(A, "Hrepresentation"):
+            given = sage.describe(A)
+            A, (ieqs, eqns), ambient_dim = None, given.data, given.dimension
         self._description: Description = self.__dict__.pop(
             _subclasses.PRESET, None
         ) or Description.of(
@@ -161,8 +185,6 @@ class Polyhedron(Value):
             sage: pc.Polyhedron.from_sage(polytopes.cube()).count()
             27
         """
-        from polycount.interop import sage
-
         return cls(**sage.describe(Q).keywords())
 
     @classmethod
@@ -181,8 +203,6 @@ class Polyhedron(Value):
         return cls(**files.load(path, format, encoding).keywords())
 
     def _sage_(self) -> Any:
-        from polycount.interop import sage
-
         return sage.polyhedron(self._description)
 
     def _data(self) -> tuple[Any, ...]:
@@ -213,18 +233,7 @@ class Polyhedron(Value):
         return f"Polyhedron of {' and '.join(parts)} in {space}"
 
     def _latex_(self) -> str:
-        kind, data = self._description.kind, self._description.data
-        if kind == "standard":
-            A, y = latex.matrix(data[0]), latex.matrix([[b] for b in data[1]])
-            return rf"\left\{{ x \geq 0 : {A} x = {y} \right\}}"
-        if kind == "constraints":
-            return latex.region(data[0], data[1], self.variables())
-        return " + ".join(
-            rf"\operatorname{{{name}}}"
-            rf"\left\{{{latex.joined(map(latex.vector, rows), ', ', 6)}\right\}}"
-            for name, rows in zip(("conv", "cone", "span"), data)
-            if rows or name == "conv"
-        )
+        return latex.polyhedron(self._description)
 
     # The real polyhedron.
 
@@ -297,15 +306,185 @@ class Polyhedron(Value):
             >>> pc.Polyhedron([[2, 3]], [7]).vertices()
             ((0, Fraction(7, 3)), (Fraction(7, 2), 0))
         """
-        hull = planner.answer(Ask("vertices", self._real()), self._methods())
+        hull = self._hull()
         return () if hull.lines else tuple(map(plain_point, in_order(hull.points)))
+
+    @cached_method
+    def _hull(self) -> Hull:
+        return self._real().keep_hull(
+            planner.answer(Ask("vertices", self._real()), self._methods())
+        )
+
+    def _with_vertices(self) -> Shape:
+        """Return the real polyhedron, once the planner has found its vertices."""
+        self._hull()
+        return self._real()
+
+    @cached_method
+    def _facets(self) -> tuple[list[Vector], list[Vector]]:
+        return faces.facets(self._real())
 
     def __contains__(self, x: Any) -> bool:
         return self._real().contains(vector(x, "x", self.ambient_dim()))
 
+    def contains(self, x: Any) -> bool:
+        """
+        Return ``x in P``. As in Sage, a point of another length is just not in it.
+
+        EXAMPLES::
+
+            >>> P = pc.polytopes.hypercube(2)
+            >>> P.contains([1, "1/2"]), P.contains([0, 0, 0])
+            (True, False)
+        """
+        point = vector(x, "x")
+        return len(point) == self.ambient_dim() and point in self
+
+    def _standard_data(self) -> tuple[Any, ...]:
+        if self._description.kind != "standard":
+            raise InputError("the polyhedron was not given by A and y; see standard_form()")
+        return self._description.data
+
+    def A(self) -> tuple[tuple[Number, ...], ...]:
+        """
+        Return the matrix of a polyhedron that was given by A and y.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[2, 3]], [12]).A()
+            ((2, 3),)
+        """
+        return tuple(map(plain_vector, self._standard_data()[0]))
+
+    def y(self) -> tuple[Number, ...]:
+        """
+        Return its right side.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[2, 3]], [12]).y()
+            (12,)
+        """
+        return plain_vector(self._standard_data()[1])
+
+    # Faces. These lists are new ones each time, as in Sage.
+
+    def inequalities_list(self) -> list[list[int]]:
+        """
+        Return a row ``[b, a1, ...]`` for each facet, with ``b + a.x >= 0`` on the polyhedron.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron(vertices=[[0, 0], [2, 0], [0, 3]]).inequalities_list()
+            [[0, 0, 1], [0, 1, 0], [6, -3, -2]]
+        """
+        return list(map(list, self._facets()[0]))
+
+    def equations_list(self) -> list[list[int]]:
+        """
+        Return independent equations of the affine hull, hidden ones included.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron.from_constraints("x <= y <= 1 <= x + 0z").equations_list()
+            [[0, 1, -1, 0], [1, 0, -1, 0]]
+        """
+        return list(map(list, self._facets()[1]))
+
+    def vertices_list(self) -> list[list[Number]]:
+        """
+        Return the vertices; if the polyhedron contains a line, a point of each smallest face.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[2, 3]], [12]).vertices_list()
+            [[0, 4], [6, 0]]
+        """
+        return [list(plain_point(row)) for row in in_order(self._hull().points)]
+
+    def rays_list(self) -> list[list[int]]:
+        """
+        Return the extreme rays, modulo the lines.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron([[2, -3]], [1]).rays_list()
+            [[3, 2]]
+        """
+        return list(map(list, self._hull().rays))
+
+    def lines_list(self) -> list[list[int]]:
+        """
+        Return a basis of the lines that the polyhedron contains.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron.from_constraints("0 <= x - y <= 1").lines_list()
+            [[1, 1]]
+        """
+        return [list(oriented(line)) for line in self._hull().lines]
+
+    def n_vertices(self) -> int:
+        """
+        Return the length of :meth:`vertices_list`.
+
+        EXAMPLES::
+
+            >>> pc.polytopes.permutahedron(4).n_vertices()
+            24
+        """
+        return len(self._hull().points)
+
+    def n_facets(self) -> int:
+        """
+        Return the number of facets; a point has none.
+
+        EXAMPLES::
+
+            >>> pc.polytopes.cross_polytope(4).n_facets()
+            16
+        """
+        return len(self._facets()[0])
+
+    @cached_method
+    def f_vector(self) -> Vector:
+        """
+        Return the number of faces of each dimension, from -1 up.
+
+        EXAMPLES::
+
+            >>> pc.polytopes.hypercube(3).f_vector()
+            (1, 8, 12, 6, 1)
+        """
+        return tuple(faces.f_vector(self._with_vertices()))
+
+    def is_lattice_polytope(self) -> bool:
+        """
+        Return whether it is bounded, and its vertices are lattice points.
+
+        EXAMPLES::
+
+            >>> [pc.Polyhedron([[2, 3]], [y]).is_lattice_polytope() for y in (6, 7)]
+            [True, False]
+        """
+        return operations.is_lattice_polytope(self._shape())
+
+    def is_reflexive(self) -> bool:
+        """
+        Return whether it is a lattice polytope around the origin whose polar is one too.
+
+        EXAMPLES::
+
+            >>> pc.polytopes.hypercube(3).is_reflexive()
+            True
+        """
+        return operations.is_reflexive(self._description, self._real())
+
+    # New polyhedra, of the same class.
+
     def dilation(self: _Polyhedron, t: Any) -> _Polyhedron:
         """
-        Return the polyhedron times a rational t >= 0.
+        Return the polyhedron times a rational number; ``t * P`` is the same.
 
         EXAMPLES::
 
@@ -313,14 +492,78 @@ class Polyhedron(Value):
             [1, 0, 0, 1]
         """
         factor, description = rational(t, "t"), self._description
-        if factor < 0:
-            raise InputError(f"t must not be negative, but it is {brief(factor)}")
         if factor == 0 and self.is_empty():
             return self
         if factor == 0 and not self.is_compact():
             origin, moduli = [0] * self.ambient_dim(), description.congruences
             description = Description.of(description.names, None, moduli, vertices=[origin])
-        return self._like(description.dilated(factor))
+        if factor < 0:
+            description = operations.opposite(description)
+        return self._like(description.dilated(abs(factor)))
+
+    def translation(self: _Polyhedron, v: Any) -> _Polyhedron:
+        """
+        Return the polyhedron moved by a vector; ``P + v`` is the same.
+
+        EXAMPLES::
+
+            >>> pc.polytopes.hypercube(1).translation(["1/2"]).count()
+            2
+        """
+        shift = vector(v, "v", self.ambient_dim())
+        return self._like(operations.translated(self._description, shift))
+
+    def _combined(self: _Polyhedron, operation: Any, Q: Any) -> _Polyhedron:
+        if not _is_polyhedron(Q):
+            raise InputError(f"expected a polyhedron, not {brief(Q)}")
+        other = Q if isinstance(Q, Polyhedron) else Polyhedron(Q)
+        shapes = self._real(), other._real()
+        return self._like(operation(self._description, other._description, shapes))
+
+    def intersection(self: _Polyhedron, Q: Any) -> _Polyhedron:
+        """
+        Return the points that are also in Q; ``P & Q`` is the same.
+
+        EXAMPLES::
+
+            >>> P = pc.polytopes.hypercube(2)
+            >>> P.intersection(P + [1, 1]).vertices()
+            ((0, 0), (0, 1), (1, 0), (1, 1))
+        """
+        return self._combined(operations.intersection, Q)
+
+    def __and__(self: _Polyhedron, Q: Any) -> _Polyhedron:
+        return self.intersection(Q) if _is_polyhedron(Q) else NotImplemented
+
+    def __add__(self: _Polyhedron, Q: Any) -> _Polyhedron:
+        if _is_polyhedron(Q):
+            return self._combined(operations.minkowski_sum, Q)
+        return self.translation(Q) if is_sequence(Q) else NotImplemented
+
+    def __mul__(self: _Polyhedron, Q: Any) -> _Polyhedron:
+        return self._combined(operations.product, Q) if _is_polyhedron(Q) else self.dilation(Q)
+
+    def __rmul__(self: _Polyhedron, t: Any) -> _Polyhedron:
+        return NotImplemented if _is_polyhedron(t) else self.dilation(t)
+
+    def __neg__(self: _Polyhedron) -> _Polyhedron:
+        return self.dilation(-1)
+
+    __radd__, __rand__ = __add__, __and__
+
+    def polar(self: _Polyhedron) -> _Polyhedron:
+        """
+        Return the polar of a polytope of full dimension, by Sage's two rules.
+
+        For a lattice polytope with 0 inside, it is the set of the y with ``x.y >= -1`` for all its
+        x. For any other, ``(x - c).y <= 1``, where c is the mean of the vertices.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron(vertices=[[1, 0], [0, 1], [-1, -1]]).polar().vertices()
+            ((-1, -1), (-1, 2), (2, -1))
+        """
+        return self._like(operations.polar(self._description, self._real()))
 
     # Questions for the planner.
 
@@ -440,13 +683,42 @@ class Polyhedron(Value):
             >>> P.volume(), P.volume("induced_lattice"), P.volume("ambient")
             (Fraction(9, 2), 9, 0)
         """
-        if measure not in MEASURES:
-            raise InputError(f"unknown measure {brief(measure)}; choose from {', '.join(MEASURES)}")
+        return self._measured("volume", measure, options, "volume", "volume")
+
+    def integrate(self, weight: Any, measure: str = "ambient", **options: Any) -> Number:
+        """
+        Return the integral of a polynomial, given as for :meth:`sum`; see :meth:`volume`.
+
+        EXAMPLES::
+
+            >>> pc.Polyhedron.from_constraints("0 <= x <= y <= 1").integrate("x^2*y")
+            Fraction(1, 15)
+        """
+        terms, identity = self._weight(weight)
+        if not any(map(any, terms)):
+            _check_measure(measure)
+            volume = terms and self._measured("integrate", measure, options, "volume", "volume")
+            return plain(sum(c * rational(volume, "the volume") for c in terms.values()))
+        if measure == "ambient":
+            terms = {e[: self.ambient_dim()]: c for e, c in terms.items()}
+        task = ["integral", identity, int(measure == "ambient")]
+        return self._measured("integrate", measure, options, task, "integral", terms)
+
+    def _measured(
+        self,
+        call: str,
+        measure: str,
+        options: dict[str, Any],
+        task: Any,
+        question: str,
+        *given: Any,
+    ) -> Number:
+        _check_measure(measure)
         if measure == "ambient" and self.dim() < self.ambient_dim():
             return 0
         shape = self._real() if measure == "ambient" else self._shape()
-        volume, d = self._ask("volume", options, "volume", Ask("volume", shape))
-        return plain(volume * math.factorial(max(d, 0)) if measure == "induced_lattice" else volume)
+        value, d = self._ask(call, options, task, Ask(question, shape, given))
+        return plain(value * math.factorial(max(d, 0)) if measure == "induced_lattice" else value)
 
     def _ehrhart(self, call: str, weight: Any, options: dict[str, Any]) -> ehrhart.Ehrhart:
         """Return the sum over the dilates. The plain one is kept, for calls without options."""
@@ -509,7 +781,7 @@ class Polyhedron(Value):
         from polycount.interop import sympy_output
 
         (name,), found = arguments.variable(options), self._ehrhart("ehrhart_series", None, options)
-        return sympy_output.ehrhart_series(*ehrhart.series(found.formula), name)
+        return sage.typeset(sympy_output.ehrhart_series(*ehrhart.series(found.formula), name))
 
     def h_star_vector(self, **options: Any) -> Vector:
         """

@@ -15,7 +15,7 @@ from polycount.formulas import closed, products, shortening
 from polycount.formulas.closed import Node
 from polycount.formulas.periodic import Floors
 from polycount.formulas.products import AnyFormula
-from polycount.interop import arguments
+from polycount.interop import arguments, sage
 
 
 class QuasiPolynomial(ClosedForm, Value):
@@ -125,12 +125,10 @@ class QuasiPolynomial(ClosedForm, Value):
         terms = coefficients(
             self._formula.constituent(arguments.point([residue], {}, self._names, "residue"))
         )
-        return sympy_output.polynomial(terms, sympy_output.symbols(None, self._names))
+        return sage.typeset(sympy_output.polynomial(terms, sympy_output.symbols(None, self._names)))
 
     def _sage_(self) -> Any:
         """Return a polynomial, or as Sage does a tuple of them, or a dict in several variables."""
-        from polycount.interop import sage
-
         period, size = self.period(), len(self._names)
         check_terms(period**size, "the list of constituents", "use constituent() or to_sympy()")
         if not all(name.isidentifier() for name in self._names):
@@ -142,3 +140,12 @@ class QuasiPolynomial(ClosedForm, Value):
         if period == 1:
             return table[(0,) * size]
         return tuple(table.values()) if size == 1 else table
+
+    def _polynomial_(self, ring: Any) -> Any:
+        """Let a Sage ring convert it. Variables go by name if the ring has those, else by place."""
+        if self.period() > 1:
+            raise InputError(
+                f"the period is {brief(self.period())}, so this is no polynomial; see constituent()"
+            )
+        terms = coefficients(self._formula.constituent((0,) * len(self._names)))
+        return sage.in_ring(terms, self._names, ring)

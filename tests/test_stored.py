@@ -52,6 +52,17 @@ def objects():
     }
 
 
+def newer_objects():
+    """Those that the first release did not have."""
+    S = pc.IntegerSet("[n] -> { [i, j] : 0 <= i, j < n and (i + j) mod 3 = 0 }")
+    return {
+        "set": S,
+        "set_formula": S.piecewise("floor(i/2)"),
+        "piece_of_set": S.piecewise()[0][1],
+        "congruences": pc.Polyhedron([[1, 1]], [9], congruences=[[1, 1, 0, 4]]),
+    }
+
+
 Z = [Fraction(1, 2), Fraction(2, 3), Fraction(5, 7)]
 QUERIES = {
     "standard": lambda P: (P.count(), P.variables(), P.dilation(2).volume()),
@@ -84,6 +95,14 @@ QUERIES = {
 }
 
 
+def test_pickles_of_sets_and_congruences():
+    stored, fresh = pickle.loads((DATA / "objects-1.pickle").read_bytes()), newer_objects()
+    assert stored["set"] == fresh["set"] and stored["congruences"].count() == 2
+    for name in ("set_formula", "piece_of_set"):
+        assert list(map(stored[name], range(-2, 20))) == list(map(fresh[name], range(-2, 20)))
+        assert str(stored[name]) == str(fresh[name])
+
+
 @pytest.mark.parametrize("file", ["released/objects.pickle", "objects-1.pickle"])
 def test_pickles(file):
     stored, fresh = pickle.loads((DATA / file).read_bytes()), objects()
@@ -96,7 +115,7 @@ def test_pickles(file):
 
 
 def test_pickles_name_no_private_module_and_refuse_a_later_version():
-    data = pickle.dumps(objects(), 0)
+    data = pickle.dumps(objects() | newer_objects(), 0)
     modules = {
         line[line.index(b"cpolycount") + 1 :] for line in data.split() if b"cpolycount" in line
     }

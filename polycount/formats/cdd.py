@@ -41,8 +41,8 @@ def _linearity(line: list[Word], count: int) -> set[int] | None:
             rest = itertools.takewhile(lambda other: looks_numeric(other.text), line[k + 1 :])
             parts = [Word(p, word.line) for other in rest for p in other.text.split(",") if p]
             return positions([word, *parts], count)
-    if _keyword(line[0]) == "linearity" and len(line) == 1:
-        raise line[0].error("'linearity' must be followed by a count and that many positions")
+    if _keyword(line[0]) == "linearity" and all(len(word.text) == 1 for word in line[1:2]):
+        raise line[0].error("'linearity' must say how many follow, and then their positions")
     return None
 
 

@@ -148,6 +148,8 @@ def _bare_matrix(source: str, name: str) -> tuple[Description, str]:
     try:
         found = latte.read(source)
     except InputError as error:
+        if re.search(r"^[^#\n]*[A-Za-z]", source, re.M):  # A word there is a slip in LattE's.
+            raise
         try:
             return matrices.read_polylib(source), "polylib"
         except InputError:

@@ -23,7 +23,7 @@ class Goal(IntEnum):
 
     MOMENTS = 0  # The sums of form^j / j! over the points, for j up to a degree.
     DILATES = 1  # The same as polynomials in a dilation factor, for each of its residues.
-    VOLUME = 2
+    VOLUME = 2  # The integrals of form^j / j!.
     DENOMINATORS = 3  # How many vertices have each denominator.
 
 
@@ -110,8 +110,8 @@ def answers(cone: Cone, form: Row, apex: Rational, goal: Goal, degree: int) -> l
     if goal is Goal.VOLUME:
         if not all(form[:-1]):
             raise UnluckyDraw
-        edges = math.prod(form[:-1]) * math.factorial(d) * cone.index
-        return [(-apex * cone.index) ** d / edges]
+        factor = mpq((-cone.index) ** d, math.prod(form[:-1]) * cone.index)
+        return [factor * power for power in exponential(apex, d + degree + 1)[d:]]
     series = laurent_series(cone, form, degree)
     if goal is Goal.MOMENTS:
         return series[d:]

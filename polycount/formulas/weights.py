@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq_mpoly_ctx, fmpq_poly
+from gmpy2 import mpq
 
 from polycount.exact import lattice
 from polycount.exact.flint_numbers import coefficients, from_fmpq, to_fmpq
@@ -56,6 +57,11 @@ class Powers(NamedTuple):
 def evaluate(polynomial: Polynomial, point: Row) -> Rational:
     """Return the value of a polynomial."""
     return sum(c * math.prod(map(pow, point, exponents)) for exponents, c in polynomial.items())
+
+
+def shrunk(polynomial: Polynomial, scale: int) -> Polynomial:
+    """Return the polynomial of x / scale."""
+    return {e: mpq(c, scale ** sum(e)) for e, c in polynomial.items()} if scale > 1 else polynomial
 
 
 def total(polynomial: Polynomial, points: Rows) -> Rational:

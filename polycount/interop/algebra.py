@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -135,6 +136,21 @@ def linear_form(form: Any, names: Sequence[str]) -> list[Rational]:
     return linear_row(found, names)
 
 
+def _by_place(weight: Any, names: Sequence[str]) -> Sequence[str]:
+    """Return what a Sage polynomial calls our variables: its ring's names, unless they are ours."""
+    ring = weight.parent().variable_names() if hasattr(weight, "exponents") else ()
+    if len(ring) != len(names) or set(ring) == set(names):
+        return names
+    if all(own == ours or own not in names for own, ours in zip(ring, names)):
+        return ring
+    warnings.warn(
+        f"the ring's variables {brief(ring)} were matched with {brief(names)} by name; to match "
+        "them by place, give the polyhedron the ring's names in variables=",
+        stacklevel=6,
+    )
+    return names
+
+
 def _expression(weight: Any, names: Sequence[str]) -> Expression:
     if _library(weight) == "sympy":
         from polycount.interop.sympy_input import expression
@@ -145,8 +161,12 @@ def _expression(weight: Any, names: Sequence[str]) -> Expression:
         if degree(found) > MAX_DEGREE:
             raise InputError(f"the degree of the weight is over {MAX_DEGREE}")
         return found
-    if isinstance(weight, str) or _library(weight) == "sage":
-        return Parser(weight if isinstance(weight, str) else _sage_text(weight), names).polynomial()
+    if isinstance(weight, str):
+        return Parser(weight, names).polynomial()
+    if _library(weight) == "sage":
+        ring = _by_place(weight, names)
+        found, own = Parser(_sage_text(weight), ring).polynomial(), dict(zip(ring, names))
+        return {tuple(sorted((own[v], k) for v, k in term)): c for term, c in found.items()}
     if callable(weight):
         raise InputError(
             "a weight must be a polynomial, as text, SymPy or a mapping, not a function"

@@ -10,6 +10,7 @@ from polycount.exact.floors import Lookup
 from polycount.exact.numbers import Rational, Row, Vector, text
 from polycount.formulas.closed import Node, Region
 from polycount.formulas.text import Writer
+from polycount.geometry.description import Description
 
 MOST_ITEMS, _MOST_DIGITS = 8, 30
 
@@ -101,6 +102,27 @@ def region(
     )
     conditions = joined(rows, r",\; ")
     return rf"\left\{{ ({joined(map(name, names[fixed:]), ', ')}) : {conditions} \right\}}"
+
+
+def polyhedron(description: Description) -> str:
+    """Write a polyhedron as it was given."""
+    kind, data, names = description.kind, description.data, description.variables()
+    if kind == "standard":
+        A, y = matrix(data[0]), matrix([[b] for b in data[1]])
+        real = rf"\left\{{ x \geq 0 : {A} x = {y} \right\}}"
+    elif kind == "constraints":
+        real = region(data[0], data[1], names)
+    else:
+        real = " + ".join(
+            rf"\operatorname{{{word}}}\left\{{{joined(map(vector, rows), ', ', 6)}\right\}}"
+            for word, rows in zip(("conv", "cone", "span"), data)
+            if rows or word == "conv"
+        )
+    moduli = (
+        rf"{linear(row[:-1], names)} \equiv 0 \pmod{{{number(row[-1])}}}"
+        for row in description.congruences
+    )
+    return joined([real, *moduli], r",\; ")
 
 
 def verbatim(words: str) -> str:

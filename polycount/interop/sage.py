@@ -1,10 +1,14 @@
-"""To and from Sage. This module is imported only by calls that ask for Sage's objects."""
+"""To and from Sage, which is loaded only by calls that ask for its objects."""
 
 from __future__ import annotations
 
+import functools
 import importlib
+import math
+import operator
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from polycount.errors import InputError, LimitError
@@ -38,9 +42,16 @@ def _rows(rows: Iterable[Iterable[Rational]]) -> list[list[Any]]:
     return [list(map(_rational, row)) for row in rows]
 
 
+def check_ring(ring: Any) -> None:
+    """Refuse a ``base_ring`` in which numbers would be rounded or reduced."""
+    exact = hasattr(ring, "is_exact") and ring.is_exact() and not ring.characteristic()
+    if not (exact or ring is int or ring is Fraction or str(ring) in ("ZZ", "QQ")):
+        raise InputError(f"base_ring must be exact, such as QQ, and not {brief(ring)}")
+
+
 def describe(polyhedron: Any) -> Description:
     """Return the constraints of one of Sage's polyhedra."""
-    if not hasattr(polyhedron, "inequalities_list"):
+    if not hasattr(polyhedron, "Hrepresentation"):
         raise InputError(f"expected a Sage polyhedron, not {brief(polyhedron)}")
     if not polyhedron.base_ring().is_exact():
         raise InputError("the Sage polyhedron is not exact; build it with base_ring=QQ")
@@ -50,6 +61,8 @@ def describe(polyhedron: Any) -> Description:
 
 def polyhedron(description: Description) -> Any:
     """Return Sage's polyhedron over QQ."""
+    if description.congruences:
+        raise InputError("Sage's polyhedra cannot hold congruences")
     if description.kind == "hull":
         given = dict(zip(("vertices", "rays", "lines"), map(_rows, description.data)))
     else:
@@ -96,3 +109,60 @@ def fraction(
 def group(invariants: Sequence[int]) -> Any:
     """Return a product of cyclic groups. Sage's additive type would need PARI even to print."""
     return _sage("groups.abelian_gps.abelian_group", "AbelianGroup")(list(invariants))
+
+
+def in_ring(terms: Mapping[Vector, Rational], names: Sequence[str], ring: Any) -> Any:
+    """Return a polynomial as an element of a ring."""
+    own = dict(zip(ring.variable_names(), ring.gens()))
+    if not own.keys() >= set(names) and len(own) != len(names):
+        raise InputError(f"the ring has the variables {brief(list(own))}, not {brief(names)}")
+    generators = [own[name] for name in names] if own.keys() >= set(names) else ring.gens()
+    parts = (
+        math.prod(map(pow, generators, exponents), start=ring(_rational(c)))
+        for exponents, c in terms.items()
+    )
+    return sum(parts, ring.zero())
+
+
+@functools.cache
+def _with_latex(kind: Any) -> Any:
+    """Return a subclass of a SymPy class, whose objects equal and rebuild as the plain ones."""
+    import sympy
+
+    class Typeset(kind):  # type: ignore[misc]
+        __slots__ = ()
+        func = property(lambda self: kind)
+
+        def _latex_(self) -> Any:
+            return sympy.latex(_as_class(self, kind))
+
+        def __eq__(self, other: object) -> Any:
+            return _as_class(self, kind) == other
+
+        def __hash__(self) -> int:
+            return hash(_as_class(self, kind))
+
+        def __reduce_ex__(self, protocol: Any) -> Any:
+            return operator.getitem, ((_as_class(self, kind),), 0)
+
+    Typeset.__name__, Typeset.__module__ = kind.__name__, kind.__module__
+    return Typeset
+
+
+def _as_class(expression: Any, kind: Any) -> Any:
+    other = object.__new__(kind)
+    for base in kind.__mro__:
+        for slot in vars(base).get("__slots__", ()):
+            if hasattr(expression, slot):
+                setattr(other, slot, getattr(expression, slot))
+    if hasattr(expression, "__dict__"):
+        vars(other).update(vars(expression))
+    return other
+
+
+def typeset(expression: Any) -> Any:
+    """Give a SymPy expression the method that Sage's ``latex`` needs, if Sage is in use."""
+    if "sage.rings.rational_field" not in sys.modules or expression.is_Integer:
+        return expression
+    kind: Any = type(expression)
+    return _as_class(expression, _with_latex(kind))

@@ -7,12 +7,12 @@ from libcpp cimport bool
 
 cdef extern from "simplices/calls.hpp" namespace "polycount":
     object _triangulate "polycount::triangulate"(object, int, bool, bool) except +
-    object _run "polycount::run"(object, object, int, int64_t, double, int) except +
+    object _run "polycount::run"(object, object, int, int64_t, object, double, int) except +
 
 
 def triangulate(points, width, boxes, wide):
     return _triangulate(points, width, boxes, wide)
 
 
-def run(triangulation, items, goal, largest, budget, lanes):
-    return _run(triangulation, items, goal, largest, budget, lanes)
+def run(triangulation, items, goal, largest, moments, budget, lanes):
+    return _run(triangulation, items, goal, largest, moments, budget, lanes)

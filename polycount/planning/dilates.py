@@ -1,5 +1,5 @@
 """
-Ehrhart functions and volumes from the counts of dilates.
+Ehrhart functions, volumes and integrals from the counts of dilates.
 
 By reciprocity the interior of a dilate gives the value at minus its factor, so the factors stay
 about half as large. A dilate that is too small for an interior point gives a zero for free. If the
@@ -83,8 +83,18 @@ def _values(
     return bottom, [known.get(k, 0) for k in range(bottom, top + 1)]
 
 
+def _leading(
+    shape: Shape, body: Body, weight: Polynomial | None, period: int, degree: int
+) -> Work[Rational]:
+    """Take the highest difference over the dilates that are lattice polytopes."""
+    n = body.dimension + degree
+    _, values = yield from _values(shape, body, weight, period, n + 1)
+    difference = sum((-1) ** (n - k) * math.comb(n, k) * v for k, v in enumerate(values))
+    return mpq(difference, math.factorial(n) * period**n)
+
+
 class Dilates(Method):
-    """Lets every route that counts give Ehrhart functions and volumes."""
+    """Lets every route that counts give Ehrhart functions, volumes and integrals."""
 
     name, is_route = "dilates", False
 
@@ -106,11 +116,18 @@ class Dilates(Method):
         return ehrhart.Ehrhart(formula, period, body.dimension)
 
     def volume(self, shape: Shape) -> Work[Any]:
-        """Take the highest difference over the dilates that are lattice polytopes."""
+        """Find the leading coefficient of the counts."""
         if (start := (yield from self._start(shape))) is None:
             return NotImplemented
         body, period = start
-        d = body.dimension
-        _, values = yield from _values(shape, body, None, period, d + 1)
-        difference = sum((-1) ** (d - k) * math.comb(d, k) * v for k, v in enumerate(values))
-        return Volume(mpq(difference, math.factorial(d) * period**d), d)
+        return Volume((yield from _leading(shape, body, None, period, 0)), body.dimension)
+
+    def integral(self, shape: Shape, weight: Polynomial) -> Work[Any]:
+        """Find that of the sums, for each degree of the weight."""
+        if (start := (yield from self._start(shape))) is None:
+            return NotImplemented
+        (body, period), total = start, 0
+        for degree in sorted(set(map(sum, weight)), reverse=True):
+            part = {e: c for e, c in weight.items() if sum(e) == degree}
+            total += yield from _leading(shape, body, part, period, degree)
+        return Volume(total, body.dimension)

@@ -92,6 +92,14 @@ class Presolve(Method):
             return Volume(0, -1)
         return NotImplemented if body.dimension else Volume(1, 0)
 
+    def integral(self, shape: Shape, weight: Polynomial) -> Work[Any]:
+        """Integrate over nothing or a point."""
+        body = yield from _compact(shape, "integral")
+        if body is None or body.dimension:
+            return NotImplemented if body else Volume(0, -1)
+        shrunk = weights.shrunk(weight, body.system.scale)
+        return Volume(weights.evaluate(shrunk, body.system.point(())), 0)
+
     def ehrhart(self, shape: Shape, weight: Polynomial | None) -> Work[Any]:
         """Dilate nothing or a point."""
         body = yield from _compact(shape, "ehrhart")

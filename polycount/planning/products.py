@@ -64,7 +64,7 @@ class _Products(Method):
                 weight = arguments[number]
                 key = id(part), weight and frozenset(weight.items())
                 if key not in known:
-                    given = (weight,) if question in ("sum", "ehrhart") else ()
+                    given = (weight,) if question not in ("count", "volume") else ()
                     try:
                         known[key] = yield Ask(question, part, given)
                     except UnboundedError:
@@ -104,6 +104,18 @@ class _Products(Method):
             return Volume(0, -1)
         values, dimensions = zip(*found[0])
         return Volume(math.prod(values) / mpq(split.scale) ** sum(dimensions), sum(dimensions))
+
+    def integral(self, shape: Shape, weight: Polynomial) -> Work[Any]:
+        """Add up products of integrals."""
+        if (split := (yield from self._split(shape, False))) is None:
+            return NotImplemented
+        if not (table := split.monomials(weights.shrunk(weight, split.scale))):
+            return Volume(0, shape.dimension())  # The weight vanishes on the polytope.
+        if (found := (yield from self._answers(shape, split, "integral", table))) is None:
+            return Volume(0, -1)
+        d = sum(part.dimension for part in found[0])
+        total = sum(math.prod(part.value for part in row) for row in found)
+        return Volume(total / mpq(split.scale) ** d, d)
 
     def ehrhart(self, shape: Shape, weight: Polynomial | None) -> Work[Any]:
         """Add up products of formulas."""

@@ -14,6 +14,8 @@ QUESTIONS: dict[str, Callable[[int], tuple[Any, ...]]] = {
     "sum": lambda n: ({tuple(int(k == 0) for k in range(n)): 1},),
     # A ``Volume``.
     "volume": lambda n: (),
+    # The same for the integral of a polynomial that is not 0.
+    "integral": lambda n: ({tuple(int(k == 0) for k in range(n)): 1},),
     # An ``Ehrhart``, for a weight or ``None``.
     "ehrhart": lambda n: (None,),
     # A lattice point that maximises an integer form, or ``None``; of several, the first.
@@ -36,6 +38,7 @@ CALLS = {
     **dict.fromkeys(["maximize", "minimize"], "optimum"),
     **dict.fromkeys(["ehrhart_polynomial", "ehrhart_quasipolynomial"], "ehrhart"),
     **dict.fromkeys(["ehrhart_series", "h_star_vector"], "ehrhart"),
+    "integrate": "integral",
     "integral_points": "points",
     "integral_points_count": "count",
     "get_integral_point": "position",
@@ -44,7 +47,7 @@ CALLS = {
 }
 
 # The presolve for the others may round the rows inwards.
-OF_REAL_POINTS = frozenset({"volume", "ehrhart", "vertices", "generating_function"})
+OF_REAL_POINTS = frozenset({"volume", "integral", "ehrhart", "vertices", "generating_function"})
 
 # These answers depend on the route, so it is chosen by the guesses alone and never by the clock.
 IN_TURN = frozenset({"sample", "generating_function"})
@@ -52,6 +55,7 @@ IN_TURN = frozenset({"sample", "generating_function"})
 # What an unbounded polyhedron means for a question about its real points.
 ENDLESS = {
     "volume": "the volume is infinite",
+    "integral": "the integral does not converge",
     "ehrhart": "the dilates have infinitely many lattice points",
 }
 INFINITELY_MANY = "infinitely many lattice points"

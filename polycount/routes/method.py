@@ -45,7 +45,7 @@ class Rivals(list[Work[Any]]):
 
 
 class Volume(NamedTuple):
-    """A volume, where a cell of the polytope's own lattice has volume 1."""
+    """A volume or an integral, where a cell of the polytope's own lattice has volume 1."""
 
     value: Rational
     dimension: int

@@ -47,8 +47,8 @@ def run(capsys, tmp_path, monkeypatch):
             ["minimize", "-c", "2x >= 3", "--objective", "x/3", "--json"],
             '{"value": "2/3", "point": ["2"]}',
         ),
-        (["formula", "-c", "0 <= i < n", "-p", "n"], "n - 1 >= 0:\n    n"),
-        (["chambers", *CUBIC, "-y", "4 5"], "0: -y0 + y1 >= 0, 2*y0 - y1 >= 0"),
+        (["formula", "-c", "0 <= i < n", "-p", "n"], "n if n >= 1 else 0"),
+        (["chambers", *CUBIC, "-y", "4 5"], "0: y0 <= y1 and 2*y0 >= y1"),
         (["convert", "-A", "2 3", "-y", "6", "--to", "csv"], "x0,x1,y\n2,3,6"),
     ],
 )

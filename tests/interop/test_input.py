@@ -105,11 +105,9 @@ def test_constraint_text(text, ieqs, eqns):
         ("1/x <= 1", 2, "divide"),
         ("1/2x <= 1", 4, "ambiguous"),
         ("x <= 1,000", 11, "comparison"),
-        ("0 <= i, j, k < n", 10, "comparison"),
         ("x < y > z", 7, "one way"),
         ("x != 1", 3, "convex"),
         ("x < 1 or x > 2", 7, "convex"),
-        ("abs(x) <= 1", 1, "functions"),
         ("x² <= 1", 2, "comparison"),
         ("2 3 <= x", 3, "comparison"),
         ("2e3 + e3 <= 1", 1, "ambiguous"),
@@ -163,6 +161,7 @@ def every_kind(big=7):
             cone.denominator(),
             group,
             group([1, 1]),
+            pc.IntegerSet("[n] -> { [i] : 0 <= i < n and i mod 3 = 1 }"),
         ),
     ]
 
@@ -183,10 +182,13 @@ def test_objects_are_values():
 def test_reprs_and_latex_stay_short():
     wide = pc.Polyhedron([[k + 1 for k in range(300)]] * 200, [10**5000] * 200)
     for item in [*every_kind(10**5000), wide]:
-        assert "\n" not in repr(item) and len(repr(item)) < 160
         text = item._latex_()
-        assert len(text) < 3000 and text.count("{") == text.count("}")
-        assert sympy.latex(item) == text and text in item._repr_latex_()
+        assert sympy.latex(item) == text and text.count("{") == text.count("}")
+        if hasattr(item, "to_isl"):  # A formula is shown in full, or not at all.
+            assert len(repr(item)) <= 800 and len(item._repr_latex_() or "") < 3000
+        else:
+            assert "\n" not in repr(item) and len(repr(item)) < 160
+            assert len(text) < 3000 and text in item._repr_latex_()
     assert "_cache" not in vars(wide)
     named = pc.Polyhedron(ieqs=[[0, 1]], variables=[r"\input{x}$"])
     assert "\\input" not in named._latex_() and "$" not in named._latex_()
@@ -233,6 +235,8 @@ def test_every_public_name_has_an_example():
             assert ">>>" in public.__doc__
             continue
         members = [m for n, m in vars(public).items() if n[0] != "_" and "_class" not in n]
+        if public is pc.polytopes:
+            members = [getattr(public, n) for n in public.__all__]
         for item in [public, *members]:
             assert ">>>" in item.__doc__, (name, item)
 

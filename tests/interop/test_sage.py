@@ -1,11 +1,17 @@
-"""Runs in a real Sage: pip install '.[test-sage]', then pytest tests/sage -o addopts=."""
+"""
+Runs in a real Sage: pip install '.[test-sage]', then pytest tests/interop/test_sage.py -o
+addopts=.
+"""
 
+import pickle
+import random
 import subprocess
 import sys
 from fractions import Fraction
 
 import passagemath_polyhedra as sage
 import pytest
+import sympy
 from sage.symbolic.ring import SR
 
 import polycount as pc
@@ -117,3 +123,91 @@ def test_sage_is_loaded_only_when_asked_for():
         "print('sage' in sys.modules, P._sage_().n_vertices())"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "False 2\n"
+
+
+def test_fractions_calculate_with_sages_numbers():
+    P = pc.Polyhedron(vertices=[[0, 0], [1, 0], [0, QQ(1) / 3]])
+    results = P.volume(), P.vertices()[1][1] / 2, P.integrate(1), P.sum("1/12"), abs(-P.volume())
+    for v in results:
+        assert isinstance(v, Fraction) and v == QQ(1) / 6 == v and QQ(v) == QQ(1) / 6
+        assert ZZ(6) * v == 1 == v * ZZ(6) and ZZ(1) - v == QQ(5) / 6 and ZZ(0) < v < ZZ(1)
+        assert str(sage.latex(v)) == r"\frac{1}{6}"
+
+
+def test_rings_keywords_and_latex():
+    S = sage.polytopes.permutahedron(3)
+    P = pc.Polyhedron(S, base_ring=QQ, backend="ppl", verbose=False)
+    q = P.ehrhart_polynomial(variable="n", engine="latte")
+    for ring in (QQ["n"], ZZ["t"], QQ["m,n"]):
+        n = ring.gens()[-1]
+        assert ring(q) == 3 * n**2 + 3 * n + 1
+    with pytest.raises(pc.InputError, match="period"):
+        QQ["t"](pc.Polyhedron([[1, 2]], [1]).ehrhart_quasipolynomial())
+    with pytest.raises(pc.InputError, match="exact"):
+        pc.Polyhedron(vertices=[[1]], base_ring=sage.RDF)
+    u, v, _ = QQ["u,v,w"].gens()
+    assert P.sum(u**2 * v) == sum(x[0] ** 2 * x[1] for x in S.integral_points())
+    with pytest.warns(UserWarning, match="by name"):
+        assert P.dilation(0).translation([1, 2, 3]).sum(QQ["x1,x2,x3"].gen()) == 2
+    series, t = P.ehrhart_series(), sympy.Symbol("t")
+    plain = (t**2 + 4 * t + 1) / (1 - t) ** 3
+    assert series == plain == series and {plain: 1}[series] and not (series - plain).simplify()
+    assert pickle.loads(pickle.dumps(series)) == plain and series.subs(t, 2) == -13
+    pieces = pc.CountingFunction([[1, 2]]).piecewise()
+    for result in (series, q.to_sympy(), q.constituent(0), pieces.to_sympy()):
+        assert str(sage.latex(result)) == sympy.latex(result)
+    assert str(sage.latex(q)) == "3 n^{2} + 3 n + 1"
+
+
+def random_pair(rng, n):
+    def rows(count, width, below=1):
+        return [[QQ(rng.randint(-3, 3)) / below for _ in range(width)] for _ in range(count)]
+
+    if rng.random() < 0.5:
+        given = {"vertices": rows(rng.randint(1, n + 4), n, rng.choice([1, 1, 2]))}
+        for key, count in ("rays", rng.choice([0, 0, 1, 3])), ("lines", rng.random() < 0.15):
+            given[key] = list(filter(any, rows(count, n)))
+    else:
+        ieqs = [[abs(b), *a] for b, *a in rows(rng.randint(1, 3 * n), n + 1)]
+        given = {"ieqs": ieqs + [[-v for v in ieqs[0]]] * (rng.random() < 0.2)}
+        given["eqns"] = rows(rng.random() < 0.2, n + 1)
+    return pc.Polyhedron(**given), sage.Polyhedron(**given, base_ring=QQ)
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_habits_on_random_polyhedra(seed):
+    rng = random.Random(seed)
+    n = rng.randint(1, 4)
+    (P, S), (Q, T) = random_pair(rng, n), random_pair(rng, n)
+    lists = {}
+    for name in ("vertices", "rays", "lines", "inequalities", "equations"):
+        lists[name] = [list(map(QQ, row)) for row in getattr(P, f"{name}_list")()]
+        assert len(lists[name]) == len(getattr(S, f"{name}_list")()), name
+    again = {key: lists[key] for key in ("vertices", "rays", "lines")}
+    assert sage.Polyhedron(**again, ambient_dim=n, base_ring=QQ) == S
+    ieqs = [*lists["inequalities"], [1] + [0] * n]
+    assert sage.Polyhedron(ieqs=ieqs, eqns=lists["equations"], base_ring=QQ) == S
+    for name in ("n_vertices", "n_facets", "is_lattice_polytope", "dim"):
+        assert getattr(P, name)() == getattr(S, name)(), name
+    assert P.f_vector() == tuple(S.f_vector())
+    v, t = sage.vector(QQ, [rng.randint(-2, 2) for _ in range(n)]), QQ(rng.randint(-4, 4)) / 2
+    assert P.contains(v) == S.contains(v) and (t * P)._sage_() == t * S
+    assert type(t * P) is type(ZZ(2) * P) is type(P & T) is pc.Polyhedron
+    for ours, theirs in ((P + Q, S + T), (P * Q, S * T), (P & T, S & T), (P + v, S + v)):
+        assert ours._sage_() == theirs
+    if S.is_compact() and S.is_full_dimensional():
+        around = S.is_lattice_polytope() and S.interior_contains([0] * n)
+        assert P.polar()._sage_() == (S.change_ring(ZZ) if around else S).polar()
+        assert P.is_reflexive() == (around and S.change_ring(ZZ).is_reflexive())
+
+
+@pytest.mark.parametrize(
+    ("name", "given"),
+    [
+        *((name, (3,)) for name in ("Birkhoff_polytope", "hypercube", "simplex", "cross_polytope")),
+        ("permutahedron", (4,)),
+        ("hypersimplex", (5, 2)),
+    ],
+)
+def test_the_classical_polytopes_are_sages(name, given):
+    assert getattr(pc.polytopes, name)(*given)._sage_() == getattr(sage.polytopes, name)(*given)

@@ -239,8 +239,7 @@ def test_dilation():
     assert pc.Polyhedron([[1, 1]], [-3]).dilation(0).is_empty()
     assert pc.Polyhedron([[1, -1]], [3]).dilation(0).vertices() == ((0, 0),)
     assert pc.Polyhedron([[1, -1]], [3]).dilation(0).count() == 1
-    with pytest.raises(pc.InputError, match="negative"):
-        pc.Polyhedron([[1, 1]], [3]).dilation(-1)
+    assert pc.Polyhedron([[1, 1]], [3]).dilation(-2).vertices() == ((-6, 0), (0, -6))
 
 
 def test_importing_and_counting_load_no_heavy_library():

@@ -84,6 +84,14 @@ def ask_everything(seed):
     served["volume"] = check(
         lambda route: P().volume("induced_lattice", route=route), Fraction(difference, period**d)
     )
+    served["integral"] = (
+        check(
+            lambda route: P().integrate(weight, "induced_rational", route=route),
+            P().integrate(weight, "induced_rational", route="cones"),
+        )
+        if d <= 2
+        else ()
+    )
     if d <= 2 and period <= 2:
         w = P().ehrhart_quasipolynomial(weight)
         assert [w(1), w(2)] == [weighed(weight, dilate) for dilate in dilates]
@@ -100,6 +108,6 @@ def test_every_question_by_every_route(seed, backend):
 def test_no_route_of_the_table_sits_out(compiled):
     served = [ask_everything(seed) for seed in range(24)]
     for method in table.METHODS:
-        for question in ("count", "sum", "points", "optimum", "ehrhart", "volume"):
+        for question in ("count", "sum", "points", "optimum", "ehrhart", "volume", "integral"):
             if method.is_route and hasattr(method, question):
                 assert any(method.name in found.get(question, ()) for found in served)

@@ -150,8 +150,11 @@ class LaneSum final : public Summer {
     for (int b = 0; b < blocks(); ++b) {
       const Block& f = blocks_[b];
       f.exponential(at(slot, b)[d_ + 1], linear_.data(), terms_);
-      values_[0] = linear_[d_];
-      deposit(account, b, f.mul(edge_product(f, at(slot, b)), f.number(d_ % 2 ? -index : index)), at(slot, b));
+      const Vec* form = at(slot, b);
+      Vec scale = f.one;
+      values_[degree_] = linear_[d_ + degree_];
+      for (int j = degree_; j--;) scale = f.mul(scale, form[d_ + 2]), values_[j] = f.mul(linear_[d_ + j], scale);
+      deposit(account, b, f.mul(f.mul(edge_product(f, form), scale), f.number(d_ % 2 ? -index : index)), form);
     }
   }
 

@@ -4,7 +4,7 @@
 #include <cstring>
 
 #include "../sparse_rows.hpp"
-#include "limbs.hpp"
+#include "layer.hpp"
 
 namespace polycount {
 

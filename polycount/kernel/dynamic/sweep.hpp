@@ -1,7 +1,7 @@
 // The layers of states, one variable after another. Twin: routes/dynamic/sweep.py.
 #pragma once
 #include "frontier.hpp"
-#include "limbs.hpp"
+#include "layer.hpp"
 
 namespace polycount {
 

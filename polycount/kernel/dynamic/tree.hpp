@@ -4,7 +4,7 @@
 #include <set>
 
 #include "frontier.hpp"
-#include "limbs.hpp"
+#include "layer.hpp"
 
 namespace polycount {
 

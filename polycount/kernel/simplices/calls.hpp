@@ -4,18 +4,19 @@
 #include <map>
 
 #include "boxes.hpp"
+#include "moments.hpp"
 #include "triangulation.hpp"
 
 namespace polycount {
 
 // The values are those of Goal in routes/simplices/job.py.
-enum SimplexGoal { VOLUMES, SERIES, POINTS };
+enum SimplexGoal { VOLUMES, SERIES, POINTS, MOMENTS };
 
 template <class Int>
 class Stretch {
  public:
-  Stretch(const Triangulation<Int>& whole, int goal, Word largest, int lanes, Clock& clock)
-      : whole_(whole), goal_(goal), lanes_(lanes), largest_(largest), clock_(clock), points_(0, whole.points.width - 1),
+  Stretch(const Triangulation<Int>& whole, int goal, Word largest, Moments moments, int lanes, Clock& clock)
+      : whole_(whole), goal_(goal), lanes_(lanes), largest_(largest), moments_(std::move(moments)), clock_(clock), points_(0, whole.points.width - 1),
         deepest_(std::clamp<size_t>(STACK_WORDS / whole.root.rows.entries.size(), 4, 1000)), stack_(1, whole.root) {}
 
   // An item is a subtree, or if `to` is not 0, a part of one simplex's box, numbered by the cycles that it brings.
@@ -49,6 +50,7 @@ class Stretch {
     };
     for (const auto& [key, values] : series_) put(key, from(values));
     for (const auto& [key, volume] : volumes_) put(key, from(std::vector<Wide>{volume}));
+    for (const auto& [key, totals] : integrals_) put(key, moments_.listed(totals));
     for (const auto& key : large_) put(key, from(Words{1}));
     auto item = [&](size_t i) { return pack(rest_[i].path, rest_[i].from, rest_[i].to, rest_[i].orders, rest_[i].generators); };
     return pack(std::move(tally), list_of(rest_.size(), item), clock_.steps, tuples(points_));
@@ -60,6 +62,7 @@ class Stretch {
   const Triangulation<Int>& whole_;
   const int goal_, lanes_;
   const Word largest_;
+  Moments moments_;
   Clock& clock_;
   Matrix<Int> points_;
   const size_t deepest_;
@@ -69,6 +72,7 @@ class Stretch {
   std::vector<Int> key_;
   std::map<std::vector<Int>, Words> series_;  // By the sorted denominators of the corners.
   std::map<std::vector<Int>, Wide> volumes_;
+  std::map<std::vector<Int>, Limbs> integrals_;
   std::vector<Words> large_;
   Box box_;
 
@@ -83,6 +87,8 @@ class Stretch {
     if (goal_ == VOLUMES) {
       Wide& volume = volumes_[key_of(cell)];
       volume = plus<Wide>(volume, cell.index);
+    } else if (goal_ == MOMENTS) {
+      moments_.add(cell.labels, cell.index, integrals_[key_of(cell)]), clock_.spend(moments_.cost(cell.labels.size()));
     } else if (cell.index > largest_) {
       large_.emplace_back(1, 0);
       for (int i : cell.by_label) large_.back().push_back(whole_.hides(cell, i) ? ~cell.labels[i] : cell.labels[i]);
@@ -155,21 +161,21 @@ class Stretch {
 };
 
 struct AnyTriangulation : Held {
-  virtual Object run(PyObject* items, int goal, Word largest, double budget, int lanes) const = 0;
+  virtual Object run(PyObject* items, int goal, Word largest, PyObject* moments, double budget, int lanes) const = 0;
 };
 
 template <class Int>
 struct HeldTriangulation : AnyTriangulation, Triangulation<Int> {
   using Triangulation<Int>::Triangulation;
 
-  Object run(PyObject* items, int goal, Word largest, double budget, int lanes) const override {
+  Object run(PyObject* items, int goal, Word largest, PyObject* moments, double budget, int lanes) const override {
     std::vector<typename Stretch<Int>::Item> work;
     for (PyObject* object : Sequence(items)) {
       const Sequence item(object);
       work.push_back({to_vector<int>(item[0]), to_integer<Word>(item[1]), to_integer<Word>(item[2]), to_vector<Word>(item[3]), to_vector<Word>(item[4])});
     }
     Clock clock(budget);
-    Stretch<Int> stretch(*this, goal, largest, lanes, clock);
+    Stretch<Int> stretch(*this, goal, largest, goal == MOMENTS ? Moments(Sequence(moments)) : Moments(), lanes, clock);
     {
       WithoutGil released;
       for (const auto& item : work) stretch.work_on(item);
@@ -188,8 +194,8 @@ inline PyObject* triangulate(PyObject* points, int width, bool boxes, bool wide)
   return wide ? make(Wide()) : make(Word());
 }
 
-inline PyObject* run(PyObject* triangulation, PyObject* items, int goal, Word largest, double budget, int lanes) {
-  return unwrapped<AnyTriangulation>(triangulation).run(items, goal, largest, budget, lanes).release();
+inline PyObject* run(PyObject* triangulation, PyObject* items, int goal, Word largest, PyObject* moments, double budget, int lanes) {
+  return unwrapped<AnyTriangulation>(triangulation).run(items, goal, largest, moments, budget, lanes).release();
 }
 
 }  // namespace polycount

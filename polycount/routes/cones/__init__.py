@@ -40,6 +40,14 @@ def _index(body: Body) -> int:
     return max(body.tableau.index, body.farthest[0].index)
 
 
+def _forms(body: Body, weight: Polynomial, growth: int) -> float:
+    """Guess a weight's lanes, each dearer by a power of the length of its series."""
+    degree = max(map(sum, weight))
+    divisors = sum(math.prod(e + 1 for e in exponents) for exponents in weight)
+    forms = min(divisors, math.comb(len(body.system.images) + degree, degree), 1 << 99)
+    return forms * (1 + degree / body.dimension) ** growth
+
+
 def _guess(body: Body, index: int, lanes: float = 1) -> Guess:
     """Guess the cost of the sum, with ``lanes`` times the primes of a count."""
     d, rows = body.dimension, len(body.system.rows)
@@ -66,9 +74,7 @@ class Cones(Method):
         """Sum higher terms, for each of the linear forms whose powers make the weight."""
         if (body := (yield from shape.polytope(lattice_only=True))) is None:
             return NotImplemented
-        forms = sum(math.prod(e + 1 for e in exponents) for exponents in weight)
-        degree = max(map(sum, weight))
-        yield _guess(body, _index(body), min(forms, 1 << 99) * (1 + degree / body.dimension) ** 3)
+        yield _guess(body, _index(body), _forms(body, weight, 3))
         powers, bound = Powers.of(weight), sums.size_bound(body, weight)
         totals, remainders = yield from sums.modular_sums(body, powers, Goal.MOMENTS, bound)
         return mpq(remainders.recover(totals[1, 0][0], bound), powers.denominator)
@@ -78,7 +84,15 @@ class Cones(Method):
         if (body := (yield from shape.polytope())) is None:
             return NotImplemented
         yield _guess(body, 1, 2 + _index(body).bit_length())
-        return Volume((yield from sums.volume(body)), body.dimension)
+        one = {(0,) * shape.variables: 1}
+        return Volume((yield from sums.integral(body, one)), body.dimension)
+
+    def integral(self, shape: Shape, weight: Polynomial) -> Work[Any]:
+        """Do the same for each of the linear forms whose powers make the weight."""
+        if (body := (yield from shape.polytope())) is None:
+            return NotImplemented
+        yield _guess(body, 1, (2 + _index(body).bit_length()) * _forms(body, weight, 2))
+        return Volume((yield from sums.integral(body, weight)), body.dimension)
 
     def ehrhart(self, shape: Shape, weight: Polynomial | None) -> Work[Any]:
         """Sum each cone for each residue of the dilation."""

@@ -1,4 +1,4 @@
-"""Counts, sums and volumes from the job: which primes they need, and the way back from residues."""
+"""Counts, sums and integrals from the job: the primes they need, and the way back from residues."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from polycount.exact.modular import Remainders, primes_for
 from polycount.exact.numbers import Rational, Row, common_denominator, dot
 from polycount.formulas.cone_sum import Goal, UnluckyDraw
-from polycount.formulas.weights import Polynomial, Powers, evaluate
+from polycount.formulas.weights import Polynomial, Powers, evaluate, shrunk
 from polycount.geometry.presolve import Body
 from polycount.routes.cones.job import ConeJob
 from polycount.runs.jobs import Key
@@ -34,12 +34,19 @@ def count(body: Body, by_rays: bool) -> Work[int]:
     return remainders.recover(remainders.combine(tally[1, 0]), bound)
 
 
-def size_bound(body: Body, polynomial: Polynomial, dilation: int = 1) -> int:
-    """Bound the sum of a polynomial, with its denominators cleared, over any dilate up to one."""
-    ranges = body.outer_ranges(body.expressed(body.system.images))
-    corner = [(int(max(-low, high)) + 1) * dilation for low, high in ranges]
+def _largest_value(body: Body, polynomial: Polynomial, dilation: int = 1) -> int:
+    """Bound a polynomial, with its denominators cleared, on any dilate up to one."""
+    corner = []
+    if any(map(any, polynomial)):
+        ranges = body.outer_ranges(body.expressed(body.system.images))
+        corner = [(int(max(-low, high)) + 1) * dilation for low, high in ranges]
     largest = evaluate({e: abs(c) for e, c in polynomial.items()}, corner)
-    return int(largest * common_denominator(polynomial.values())) * body.count_bound(dilation)
+    return int(largest * common_denominator(polynomial.values()))
+
+
+def size_bound(body: Body, polynomial: Polynomial, dilation: int = 1) -> int:
+    """Bound its sum over the lattice points of those."""
+    return _largest_value(body, polynomial, dilation) * body.count_bound(dilation)
 
 
 def modular_sums(
@@ -87,11 +94,14 @@ def vertex_denominators(body: Body) -> Work[dict[int, int]]:
     return {period: bases for (period, _), (bases,) in tally.items()}
 
 
-def volume(body: Body) -> Work[Rational]:
-    """Find the volume of a polytope, where a cell of its own lattice has volume 1."""
+def integral(body: Body, weight: Polynomial) -> Work[Rational]:
+    """Integrate over a polytope, where a cell of its own lattice has volume 1."""
     d, period = body.dimension, math.lcm(*(yield from vertex_denominators(body)))
+    powers = Powers.of(weight := shrunk(weight, body.system.scale))
     # The dilate by the period is a lattice polytope, and lies in a simplex of this volume.
     scale, bound = math.factorial(d) * period**d, int(body.spread * period + 1) ** d
-    one = Powers.of({(0,) * len(body.system.images): 1})
-    totals, remainders = yield from modular_sums(body, one, Goal.VOLUME, bound)
-    return mpq(remainders.recover(totals[1, 0][0] * scale, bound), scale * body.system.scale**d)
+    growth = math.perm(d + powers.degree, powers.degree) * period**powers.degree
+    scale, bound = scale * growth, bound * growth * _largest_value(body, weight)
+    totals, remainders = yield from modular_sums(body, powers, Goal.VOLUME, bound)
+    below = scale * powers.denominator * body.system.scale**d
+    return mpq(remainders.recover(totals[1, 0][0] * scale, bound), below)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from polycount.exact import lattice
-from polycount.exact.numbers import Rational, Row, Rows, Vector, common_denominator, primitive
+from polycount.exact.numbers import Rational, Row, Rows, Vector, common_denominator, dot, primitive
 from polycount.formulas import ehrhart
 from polycount.formulas.terms import Term
 from polycount.formulas.weights import Polynomial
@@ -76,10 +76,20 @@ def _started(
     job = SimplexJob(points, goal, largest, weight)
     size, scale, index, compiled = job.measures()
     simplices, unit, each = _walk_guess(len(points), size)
-    if goal is not Goal.VOLUMES:
+    if job.moments:
+        each += size * len(job.moments.steps) * (3 + job.moments.bits // 32)
+        compiled = compiled and job.period < 1 << 40
+    elif goal is not Goal.VOLUMES:
         each += 20 * size * size * (index > 1) + min(index, 4 * largest) * per_point * size
     yield Guess(simplices, unit, each * (1 if compiled else _IN_PYTHON))
     return _Start(job, size - 1, scale)
+
+
+def _added(parts: list[Rational]) -> Rational:
+    """Add in a tree, where the fractions stay short for longer."""
+    while len(parts) > 1:
+        parts = [sum(parts[k : k + 2]) for k in range(0, len(parts), 2)]
+    return parts[0]
 
 
 def _largest_box(size: int) -> int:
@@ -124,9 +134,22 @@ class Simplices(Method):
             return NotImplemented
         job, d, scale = yield from _started(points, Goal.VOLUMES)
         parts = [mpq(size, math.prod(degrees)) for degrees, (size,) in (yield job).items()]
-        while len(parts) > 1:  # In a tree, the fractions stay short for longer.
-            parts = [sum(parts[k : k + 2]) for k in range(0, len(parts), 2)]
-        return Volume(parts[0] * scale / math.factorial(d), d)
+        return Volume(_added(parts) * scale / math.factorial(d), d)
+
+    def integral(self, shape: Shape, weight: Polynomial) -> Work[Any]:
+        """Add up the moments, for which the corners are dilated to integers."""
+        if not (points := (yield from _corners(shape))):
+            return NotImplemented
+        job, d, scale = yield from _started(points, Goal.MOMENTS, 0, dict.fromkeys(weight, 1))
+        factors = [
+            mpq(
+                c * math.prod(map(math.factorial, e)),
+                math.factorial(d + sum(e)) * job.period ** sum(e),
+            )
+            for e, c in sorted(weight.items())
+        ]
+        parts = [dot(factors, row) / math.prod(key) for key, row in (yield job).items()]
+        return Volume(_added(parts) * scale, d)
 
     def ehrhart(self, shape: Shape, weight: Polynomial | None) -> Work[Any]:
         """Count each box by degree, which gives the numerator of the series."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Mapping, Sequence
 from enum import IntEnum
@@ -11,6 +12,7 @@ from polycount import kernel
 from polycount.exact.groups import Cycles, diagonalise
 from polycount.exact.numbers import Row, Rows, Vector, dot
 from polycount.formulas import weights
+from polycount.routes.simplices.moments import Moments
 from polycount.routes.simplices.walk import Cell, Triangulation
 from polycount.runs.jobs import Item, Outcome, Tally, add_tally
 
@@ -24,6 +26,7 @@ class Goal(IntEnum):
     VOLUMES = 0  # Its determinant, tallied under the sorted denominators of its corners.
     SERIES = 1  # The points of its box by degree, tallied likewise.
     POINTS = 2  # Its lattice points; a weight is summed over them under the key (1,).
+    MOMENTS = 3  # For each monomial of the weight, its coefficient times the determinant.
 
 
 class SimplexJob:
@@ -42,6 +45,11 @@ class SimplexJob:
     ) -> None:
         self.points, self.goal, self.largest, self.weight = points, goal, largest, weight
         self._made: dict[bool | None, Any] = {}
+        self.moments = None
+        if goal is Goal.MOMENTS:
+            self.period = math.lcm(*(row[0] for row in points))
+            corners = [[v * (self.period // q) for v in p] for q, *p in points]
+            self.moments = Moments.of(corners, sorted(weight or ()))
 
     def __reduce__(self) -> Any:
         return SimplexJob, (self.points, self.goal, self.largest, self.weight)
@@ -58,7 +66,8 @@ class SimplexJob:
     def _compiled(self, wide: bool) -> Any:
         """Return the kernel's triangulation with its measures; ``None`` if the numbers overflow."""
         if wide not in self._made:
-            arguments = self.points, len(self.points[0]), self.goal is not Goal.VOLUMES, wide
+            boxes = self.goal in (Goal.SERIES, Goal.POINTS)
+            arguments = self.points, len(self.points[0]), boxes, wide
             found = kernel.tried(kernel.simplices.triangulate, *arguments)
             self._made[wide] = None if found is NotImplemented else found
         return self._made[wide]
@@ -79,7 +88,7 @@ class SimplexJob:
     def run(self, items: Sequence[Item], budget: float) -> Outcome:
         """Work on items for about ``budget`` seconds."""
         outcome, points = self.listing(items, budget)
-        if self.weight:
+        if self.weight and self.goal is Goal.POINTS:
             outcome.tally[1,] = [weights.total(self.weight, points)]
         return outcome
 
@@ -87,8 +96,9 @@ class SimplexJob:
         """Do the same, and return the lattice points too, if they are the goal."""
         for wide in (False, True) if kernel.kernel_available() else ():
             if whole := self._compiled(wide):
-                arguments = whole[0], items, self.goal, self.largest, budget, kernel.lanes()
-                if (found := kernel.tried(kernel.simplices.run, *arguments)) is not NotImplemented:
+                arguments = whole[0], items, self.goal, self.largest, self.moments, budget
+                found = kernel.tried(kernel.simplices.run, *arguments, kernel.lanes())
+                if found is not NotImplemented:
                     return Outcome(*found[:3]), found[3]
                 self._made[wide] = None  # What overflowed once would cost many tasks their time.
         stretch = _Stretch(self, self._exact(), budget)
@@ -134,6 +144,9 @@ class _Stretch:
         self.steps += 1
         if self._job.goal is Goal.VOLUMES:
             add_tally(self.tally, {self._key(cell): [cell.determinant]})
+        elif self._job.moments:
+            found = self._job.moments.coefficients(cell.labels)
+            add_tally(self.tally, {self._key(cell): [cell.determinant * v for v in found]})
         elif cell.determinant > self._job.largest:
             corners = (~k if self._whole.hides(row) else k for k, row in cell.by_label())
             self.tally[(0, *corners)] = [1]

@@ -1,6 +1,6 @@
 // Integers of a stated number of words, lowest first, in two's complement. The caller proves that they fit.
 #pragma once
-#include "../python.hpp"
+#include "python.hpp"
 
 namespace polycount {
 
@@ -23,6 +23,11 @@ inline void subtract_from(Limb* sum, const Limb* term, int count) {
 inline void multiply_by(Limb* value, Word factor, int count) {
   Wide carry = 0;
   for (int i = 0; i < count; ++i, carry >>= 64) value[i] = Limb(carry += Wide(value[i]) * factor);
+}
+
+inline void add_multiple_to(Limb* sum, const Limb* term, Word factor, int count) {
+  Wide carry = 0;
+  for (int i = 0; i < count; ++i, carry >>= 64) sum[i] = Limb(carry += Wide(term[i]) * factor + sum[i]);
 }
 
 // sum += a b, where a and b are not negative and may be shorter.
@@ -62,66 +67,5 @@ inline Object from_limbs(const Limb* value, int count) {
 inline void to_limbs(PyObject* number, Limb* value, int count) {
   for (int i = 0; i < count; ++i) value[i] = PyLong_AsUnsignedLongLongMask(Object(PyNumber_Rshift(number, from(64 * i).get())).get());
 }
-
-// States of `words` words, each followed by its `limbs` words of values, in the order of their arrival.
-class Layer {
- public:
-  int words = 0, limbs = 0;
-  size_t size = 0;
-  Limbs entries;
-
-  void reset(int key_words, int value_limbs, size_t expected) {
-    words = key_words, limbs = value_limbs, size = 0;
-    size_t slots = 16;
-    while (slots < 2 * expected) slots *= 2;
-    slots_.assign(slots, 0), entries.resize(std::max(entries.size(), slots / 2 * stride()));
-  }
-  size_t stride() const { return words + limbs; }
-  Limb* key(size_t i) { return &entries[i * stride()]; }
-  Limb* value(size_t i) { return key(i) + words; }
-  double bytes() const { return 8.0 * entries.capacity() + 4.0 * slots_.capacity(); }
-  bool full() const { return 2 * size == slots_.size(); }
-  void trim() { entries.resize(size * stride()), entries.shrink_to_fit(); }
-
-  Limb* find(const Limb* state) {
-    const std::uint32_t place = slot_of(state);
-    return place ? value(place - 1) : nullptr;
-  }
-
-  // The values of a state; those of a new one are zero. The layer must not be full.
-  Limb* insert(const Limb* state, bool& fresh) {
-    std::uint32_t& place = slot_of(state);
-    if (!(fresh = !place)) return value(place - 1);
-    Limb* entry = key(size);
-    for (int w = 0; w < words + limbs; ++w) entry[w] = w < words ? state[w] : 0;
-    return place = std::uint32_t(++size), entry + words;
-  }
-
-  void make_room() {
-    if (full()) grow();
-    entries.resize(std::max(entries.size(), (size + 1) * stride()));
-  }
-
-  void grow() {
-    if (slots_.size() >> 32) throw std::bad_alloc();
-    slots_.assign(2 * slots_.size(), 0), entries.resize(std::max(entries.size(), slots_.size() / 2 * stride()));
-    for (size_t i = 0; i < size; ++i) slot_of(key(i)) = std::uint32_t(i + 1), poll(16);
-  }
-
- private:
-  std::vector<std::uint32_t> slots_;
-
-  std::uint32_t& slot_of(const Limb* state) {
-    Residue hash = state[0];
-    for (int w = 1; w < words; ++w) hash = scrambled(hash) + state[w];
-    for (size_t mask = slots_.size() - 1, slot = scrambled(hash) & mask;; slot = (slot + 1) & mask) {
-      if (!slots_[slot]) return slots_[slot];
-      const Limb* other = key(slots_[slot] - 1);
-      int w = 0;
-      while (w < words && other[w] == state[w]) ++w;
-      if (w == words) return slots_[slot];
-    }
-  }
-};
 
 }  // namespace polycount
