@@ -27,8 +27,8 @@ class PiecewiseQuasiPolynomial(ClosedForm, Value):
     EXAMPLES::
 
         >>> f = pc.CountingFunction([[1, 0, 1], [0, 1, 1]]).piecewise(); f
-        y0 + 1 if 0 <= y0 <= y1 - 1
-        else y1 + 1 if y1 >= 0 and y0 >= y1
+        y1 + 1 if y0 >= y1 and y1 >= 0
+        else y0 + 1 if 0 <= y0 < y1
         else 0
         >>> f([3, 10**20]), f(3, 2), f(y0=-1, y1=0)
         (4, 3, 0)

@@ -56,8 +56,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--objective": {"metavar": "FORM", "required": True, "help": '"3 1 2", or "3x + y"'},
     "--series": {**_SWITCH, "help": "print the Ehrhart series"},
     "--h-star": {**_SWITCH, "help": "print the h*-vector"},
-    "--measure": {"choices": MEASURES, "default": MEASURES[0]},
-    "--method": {"choices": METHODS, "default": "auto"},
+    "--measure": {
+        "choices": MEASURES,
+        "help": f"by default {MEASURES[0]}, but ambient for an integral",
+    },
+    "--method": {"choices": METHODS, "default": "auto", "help": "the theorem to use"},
     "--limit": {"type": int, "metavar": "N", "help": "stop after N points"},
     "-k -n --size": {"type": int, "default": 1, "metavar": "K", "help": "how many points to draw"},
     "--seed": {"type": int, "help": "makes the draws repeatable"},
@@ -86,7 +89,7 @@ _EXPORTS = "--isl --python --c"
 _STYLES = f"--json --latex --graphml {_EXPORTS}".split()
 _COINS, _TRIANGLE = '-A "1 5 10 25" -y 100', '-c "0 <= x, 0 <= y, 2x + 3y <= 12"'
 # For each command: what it does, its flags, and an example.
-_COMMANDS = {
+COMMANDS = {
     "count": ("count the lattice points", f"{_LONG} --interior", _COINS),
     "sum": (
         "sum a polynomial over the lattice points",
@@ -94,6 +97,11 @@ _COMMANDS = {
         f'{_TRIANGLE} -w "x*y"',
     ),
     "volume": ("print the volume", f"{_LONG} --measure --latex", _TRIANGLE),
+    "integrate": (
+        "integrate a polynomial",
+        f"{_LONG} --weight --measure --latex",
+        f'{_TRIANGLE} -w "x*y"',
+    ),
     "ehrhart": (
         "print the Ehrhart quasi-polynomial",
         f"{_LONG} --weight --series --h-star --latex {_EXPORTS}",
@@ -150,7 +158,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"polycount {__version__}")
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, (summary, flags, example) in _COMMANDS.items():
+    for name, (summary, flags, example) in COMMANDS.items():
         command = subparsers.add_parser(
             name,
             help=summary,

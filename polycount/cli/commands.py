@@ -90,8 +90,18 @@ def volume(arguments: Namespace) -> Iterator[str]:
     """Print the volume."""
     polyhedron = inputs.polyhedron(arguments)
     with inputs.run_options(arguments) as options:
-        result = polyhedron.volume(arguments.measure, **options)
+        result = polyhedron.volume(arguments.measure or "induced_rational", **options)
     yield _result(arguments, "volume", result)
+
+
+def integrate(arguments: Namespace) -> Iterator[str]:
+    """Integrate a polynomial."""
+    if arguments.weight is None:
+        raise InputError("integrate needs --weight")
+    polyhedron = inputs.polyhedron(arguments)
+    with inputs.run_options(arguments) as options:
+        result = polyhedron.integrate(arguments.weight, arguments.measure or "ambient", **options)
+    yield _result(arguments, "integral", result)
 
 
 def ehrhart(arguments: Namespace) -> Iterator[str]:

@@ -34,6 +34,10 @@ RELATIONS = {
     ">": ">",
 }
 _SENSES = {"e": "=", "l": "<=", "g": ">="}  # As solvers write them.
+# A library stores a formula without its value, which openpyxl then shows as an empty cell.
+_UNCOMPUTED = re.compile(
+    rb'<c r="([A-Z]+[0-9]+)"(?: s="[0-9]+")?><f>[^<]*</f>(<v ?/>|<v></v>|</c>)'
+)
 _FAILED_CELL = re.compile(r"#\S*[!?]|#N/?[ABDV]|#+")  # Such as #REF!, in any language.
 _NO_NAME = re.compile(r"(Unnamed: ?[0-9]+(\.[0-9]+)?|\.\.\.[0-9]+)?")  # From pandas and R.
 _ROW_NUMBERS = re.compile(
@@ -139,9 +143,15 @@ def of_workbook(data: bytes) -> Sheet:
     except ImportError:
         raise ImportError("workbooks need openpyxl: pip install 'polycount[xlsx]'") from None
     try:
-        unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if max(len(data), unpacked) > MAX_BYTES:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if max(len(data), sum(member.file_size for member in archive.infolist())) > MAX_BYTES:
             raise InputError(f"the workbook is larger than the limit of {MAX_BYTES >> 20} MiB")
+        for name in archive.namelist():
+            if "worksheets/" in name and (found := _UNCOMPUTED.search(archive.read(name))):
+                raise InputError(
+                    f"cell {found[1].decode()} holds a formula without its value; open the "
+                    "workbook in a spreadsheet program, and save it"
+                )
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         sheets = sorted(book.worksheets, key=lambda sheet: sheet is not book.active)
         filled = [(sheet.title, lines) for sheet in sheets if (lines := _lines_of(sheet))]

@@ -1,4 +1,5 @@
 import json
+import shlex
 import subprocess
 import sys
 
@@ -7,6 +8,7 @@ import pytest
 from gmpy2 import mpz
 
 from polycount.cli import main
+from polycount.cli.arguments import COMMANDS
 
 COMMAND = [sys.executable, "-m", "polycount"]
 CUBIC = ["-A", "1 1 1 1; 0 1 2 3"]
@@ -35,6 +37,7 @@ def run(capsys, tmp_path, monkeypatch):
         (["count", "-A", "2", "-y", "1"], "0"),
         (["sum", "-c", "1 <= k <= 3", "--weight", "-k/4"], "-3/2"),
         (["volume", "-A", "1 1 1", "-y", "1", "--latex"], r"\frac{1}{2}"),
+        (["integrate", "-c", "0 <= x <= 2", "-w", "x^2", "--json"], '{"integral": "8/3"}'),
         (["ehrhart", "-A", "1 1", "-y", "2"], "2*t + 1"),
         (["ehrhart", "-A", "1 1", "-y", "2", "--series"], "(t + 1)/(1 - t)**2"),
         (["ehrhart", "-A", "1 1", "-y", "3", "--h-star"], "1 2"),
@@ -114,3 +117,29 @@ def test_a_repeated_flag_is_never_dropped(run):
     twice = [*COMMAND, "count", "-A", "1 1", "-y", "2", "-y", "3"]
     refused = subprocess.run(twice, capture_output=True, text=True)
     assert refused.returncode == 2 and "-y is given twice" in refused.stderr
+
+
+def test_sets_and_code(run, tmp_path):
+    pytest.importorskip("islpy")
+    assert run("count", "-c", "0 <= i < 20, i mod 3 = 2") == "6\n"
+    (tmp_path / "a.isl").write_text("[n] -> { [i] : 0 <= i < n and i mod 2 = 0 }")
+    assert run("formula", "a.isl") == "floor((n + 1)/2) if n >= 1 else 0\n"
+    assert run("formula", "a.isl", "--isl") == "[n] -> { floor((n + 1)/2) : n >= 1 }\n"
+    assert "long long evens(long long n)" in run("formula", "a.isl", "--c", "evens")
+    exec(run("ehrhart", "-A", "1 2", "-y", "1", "--python"), names := {})
+    assert names["count"](9) == 5
+
+
+def test_verbose_says_what_was_read(capsys, tmp_path):
+    (tmp_path / "a.csv").write_text("p,q,rhs\n1,2,6\n")
+    assert main(["count", str(tmp_path / "a.csv"), "-v"]) == 0
+    out, err = capsys.readouterr()
+    assert out == "4\n" and all(part in err for part in ("csv", "2 variables", "1 equation"))
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_help_ends_with_an_example_that_runs(command, run, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    program, *example = shlex.split(capsys.readouterr().out.splitlines()[-1])
+    assert (program, example[0]) == ("polycount", command) and run(*example)

@@ -1,0 +1,194 @@
+"""Inputs that have a tempting wrong reading."""
+
+import io
+
+import pytest
+from oracles import in_box, solutions
+
+import polycount as pc
+from polycount.formats.files import parse
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def read(text, name="file", **options):
+    data = text if isinstance(text, bytes) else text.encode()
+    return pc.Polyhedron(**parse(data, name, **options).keywords())
+
+
+# The counts are Normaliz's.
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("amb_space 2 cone 2 1 0 0 1 grading 3 3 Deg1Elements", 2),
+        ("amb_space 2 cone 2 1 0 0 1 grading 3 3 NumberLatticePoints", 0),
+        ("amb_space 2 cone 2 1 0 0 1 grading 3 3 EhrhartSeries", 0),
+        ("amb_space 2 cone 2 1 0 1 5 LatticePoints", 6),
+        ("2\n1\n-1\n6\npolytope\n", 8),
+        ("amb_space 2 polytope 2 0 9 Equations parallel_threads 2 verbose", 10),
+        ("amb_space 2 polytope 2 0 9 congruences 1 1 1 4", 2),
+        ("amb_space 2 constraints 2 1 1 = 9 1 0 ~ 1 (3)", 3),
+        ("amb_space 2 constraints 2 symbolic x[1] + x[2] = 9; x[1] ~ 0 (3);", 4),
+        ("amb_space 2 inhom_equations 1 1 1 -9 lattice 2 2 0 0 2 offset 1 0", 5),
+        ("amb_space 2 cone_and_lattice 2 0 1 6 1 grading 0 1", 2),
+        ("amb_space 2 extreme_rays 2 0 1 6 1 support_hyperplanes 2 1 0 -1 6 grading 0 1", 7),
+        ("amb_space 1 vertices 2 0 1 9 1 add_inhom_inequalities 1 1 -4", 6),
+        ("amb_space 2 inhom_equations 1 sparse 1: 1 2 :2 3 : -8;", 5),
+    ],
+)
+def test_normaliz(text, expected):
+    assert read(text, "a.in").count() == expected
+
+
+def test_normaliz_names_what_it_refuses():
+    with pytest.raises(pc.InputError, match="excluded_faces"):
+        read("amb_space 2 cone 2 1 0 0 1 excluded_faces 1 1 0")
+
+
+STRIP = "begin\n4 3 integer\n1 1 0\n1 -1 0\n1 0 1\n2 0 -1\nend\n"
+
+
+def test_cdd():
+    for text in (
+        STRIP + "See its V-representation elsewhere.\n",
+        "nonnegative or not, no v-representation\n" + STRIP,
+        STRIP.replace("\n", " "),
+    ):
+        assert read(text, "a.ine").count() == 12
+    with pytest.warns(UserWarning, match="replaces"):
+        assert read("linearity 1 1\nlinearity 1 3\n" + STRIP).count() == 3
+    with pytest.warns(UserWarning, match="nonnegative"):
+        assert read(STRIP + "nonnegative\n").count() == 12
+    with pytest.warns(UserWarning, match="2/3"):
+        assert read("begin\n2 2 real\n0 1\n2 -0.666666667\nend\n").count() == 3
+
+
+def test_4ti2(tmp_path):
+    def system(**files):
+        for ending, text in files.items():
+            (tmp_path / f"p.{ending}").write_text(text)
+        return list(pc.read(tmp_path / "p.mat").integral_points())
+
+    A, y = [[1, 1, 1], [0, 1, 2]], [6, 5]
+    assert system(mat="2 3\n1 1 1\n0 1 2", rhs="1 2\n6 5", sign="1 3\n1 1 1") == solutions(A, y)
+    rows = [
+        [6, -1, -1, -1],
+        [-5, 0, 1, 2],
+        [0, 1, 0, 0],
+        [2, 0, 1, 0],
+        [0, 0, -1, 0],
+        [4, 0, 0, -1],
+    ]
+    bounds = {"lb": "1 3\n* -2 *", "ub": "1 3\n* * 4"}
+    assert system(rel="1 2\n< >", sign="1 3\n1 -1 0", **bounds) == in_box(rows, [], 3, 8)
+    with pytest.raises(pc.InputError, match=r"\.rhs file.*1 2"):
+        system(rhs="1 3\n1 2 3")
+
+
+def test_polylib():
+    text = "# A triangle\n3 4\n1 1 0 0\n1 0 1 0\n1 -1 -2 6\n"
+    assert read(text, "a.polylib").count() == read(text, format="polylib").count() == 16
+    assert read(text + "0 2\n").count() == 16
+    with pytest.warns(UserWarning, match="PolyLib"):
+        read(text)
+    with pytest.raises(pc.InputError, match="parameters"):
+        read(text + "0 3\n", "a.polylib")
+
+
+@pytest.mark.parametrize(
+    ("text", "relations"),
+    [
+        (",p,q,r,rhs\n0,1,1,1,6\n1,0,1,2,5\n", "=="),
+        ("Unnamed: 0,p,q,r,rhs\n0,1,1,1,6\n1,0,1,2,5\n", "=="),
+        ('"","p","q","r","rhs"\n"1",1,1,1,6\n"2",0,1,2,5\n', "=="),
+        (",0,1,2,3\n0,1,1,1,6\n1,0,1,2,5\n", "=="),
+        ("what,p,q,r,rhs\nheads,1,1,1,6\ncost,0,1,2,5\n\nFrom the ledger\n", "=="),
+        ("p,q,r,<=\n1,1,1,6\n0,1,2,5\n", "<<"),
+        ("p,q,r,,rhs\n1,1,1,<=,6\n0,1,2,=,5\n", "<="),
+    ],
+)
+def test_spreadsheets(text, relations):
+    slacks = [k for k in range(2) if relations[k] == "<"]
+    A = [[*row, *(int(k == i) for k in slacks)] for i, row in enumerate([[1, 1, 1], [0, 1, 2]])]
+    assert read(text, "a.csv").count() == len(solutions(A, [6, 5], 11))
+
+
+def test_points_in_a_spreadsheet():
+    text = "x,y\n0,0\n4,0\n0,4\n"
+    assert read(text, "a.csv", vrep=True).count() == 15
+    with pytest.raises(pc.InputError, match="points"):
+        read(text, "a.csv")
+
+
+TABLE = [["", "yes", "no", "Total"], ["a", 3, 1, 4], ["b", 1, 2, 3], ["c", 0, 2, 2]]
+TABLE.append(["Total", 4, 5, 9])
+
+
+def csv(rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+def test_tables():
+    bare, expected = [row[1:-1] for row in TABLE[1:-1]], pc.polytopes.tables([4, 3, 2], [4, 5])
+    assert read(csv(TABLE), "a.csv") == read(csv(bare), "a.csv", format="table") == expected
+    assert read(csv(TABLE), "a.csv").variables()[:2] == ("a_yes", "a_no")
+    with pytest.warns(UserWarning, match="table"):
+        read("3,1,2\n1,2,4\n5,2,2\n", "a.csv")
+    with pytest.raises(pc.InputError, match=r"the total is 5, but the row adds up to 4"):
+        read(csv(TABLE).replace("1,4", "1,5"), "a.csv")
+
+
+def test_workbooks():
+    openpyxl = pytest.importorskip("openpyxl")
+
+    def saved(rows):
+        book, file = openpyxl.Workbook(), io.BytesIO()
+        for row in rows:
+            book.active.append(row)
+        book.save(file)
+        return file.getvalue()
+
+    assert read(saved([["A poll"], [], *TABLE]), "a.xlsx") == read(csv(TABLE), "a.csv")
+    assert read(saved([["p", "q", "rhs"], [0.1, 0.3, 0.9]]), "a.xlsx").count() == 4
+    for cell, message in ("=1+1", "formula"), (1e17, "rounded"):
+        with pytest.raises(pc.InputError, match=f"C2.*{message}"):
+            read(saved([["p", "q", "rhs"], [1, 1, cell]]), "a.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("text", "holds"),
+    [
+        ("0 <= (x, y) < 4", lambda x, y: 0 <= x < 4 and 0 <= y < 4),
+        ("x, y >= -1, x + 2y <= 3", lambda x, y: min(x, y) >= -1 and x + 2 * y <= 3),
+        ("0 <= x <= 2, 1 <= y <= 2", lambda x, y: 0 <= x <= 2 and 1 <= y <= 2),
+        ("|x - 1| + 2|y| <= 4", lambda x, y: abs(x - 1) + 2 * abs(y) <= 4),
+        ("abs(x) <= y < 3", lambda x, y: abs(x) <= y < 3),
+    ],
+)
+def test_text(text, holds):
+    expected = [x for x in in_box([], [], 2, 6) if holds(*x)]
+    assert list(pc.Polyhedron.from_constraints(text).integral_points()) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("0 <= a, b <= 2, ab <= 1", "product"),
+        ("0 <= n <= 2, 0 <= k <= N", "case"),
+        ("a + b = 3", ">= 0"),
+    ],
+)
+def test_an_unbounded_text_gets_a_hint(text, hint):
+    with pytest.raises(pc.UnboundedError, match=hint):
+        pc.Polyhedron.from_constraints(text).count()
+
+
+def test_slips_in_arguments():
+    P = pc.Polyhedron([1, 2], 6)
+    assert P.count() == 4
+    with pytest.raises(pc.InputError, match="route='cones'"):
+        P.count("cones")
+    with pytest.raises(TypeError, match=r"volume\(\).*did you mean 'workers'"):
+        P.volume(worker=1)
+    with pytest.raises(pc.InputError, match="convex"):
+        pc.Polyhedron.from_constraints("|x| >= 1")

@@ -1,0 +1,203 @@
+"""Formulas in parameters, against brute force, and the code that they become."""
+
+import itertools
+import math
+import pickle
+import random
+import re
+import shutil
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+import sympy
+from oracles import boxed_points, change_ways, dot
+
+import polycount as pc
+from polycount.formats.constraints import of_comparisons, quick_description
+from polycount.formats.expressions import Parser
+
+GRID = list(itertools.product(range(-3, 9), range(-3, 9, 2)))
+
+
+def random_nest(seed):
+    """Constraints in n and m, a weight or None, and the right value on the grid."""
+    rng, d = random.Random(seed), 1 + seed % 3
+    units = [[int(j == k) for j in range(d)] for k in range(d)]
+    rows = [[rng.randint(0, 2), 0, 0, *unit] for unit in units]
+    for unit in units:
+        step, side = rng.choice([1, 1, 2, 3, 7]), rng.choice([(1, 0), (0, 1), (1, 1)])
+        rows.append([rng.randint(-1, 2), *side, *(-step * v for v in unit)])
+    more = [[rng.randint(-2, 2) for _ in range(d + 3)] for _ in range(rng.randint(0, 3))]
+    equations = more[: rng.random() < 0.25]
+    names = ["n", "m", *"ijk"[:d]]
+    text = ", ".join(
+        " + ".join(f"({a})*{v}" for a, v in zip(row, ["1", *names])) + f" {sign} 0"
+        for part, sign in ((rows + more, ">="), (equations, "="))
+        for row in part
+    )
+    weight, value = rng.choice(
+        [(None, lambda x: 1)] * 3
+        + [(f"i*{names[-1]} - 1", lambda x: x[0] * x[-1] - 1), ("i/3", lambda x: Fraction(x[0], 3))]
+    )
+
+    def total(y):
+        fixed = ([[dot(r, (1, *y)), *r[3:]] for r in part] for part in (rows + more, equations))
+        return sum(map(value, boxed_points([-2] * d, [18] * d, *fixed)))
+
+    h = pc.CountingFunction.from_constraints(text, "n m", names[2:])
+    return h, weight, {y: total(y) for y in rng.sample(GRID, 72 // d**2)}
+
+
+def in_python(f):
+    exec(f.to_python("f"), names := {})
+    return names["f"]
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_formulas_and_their_forms(seed, backend):
+    h, weight, expected = random_nest(seed)
+    f = h.piecewise(weight)
+    for form in (f, in_python(f), pickle.loads(pickle.dumps(f))):
+        assert {y: form(*y) for y in expected} == expected
+    if backend == "kernel" and seed < 30:
+        symbolic = f.to_sympy()
+        for (n, m), value in list(expected.items())[:4]:
+            assert symbolic.subs({"n": n, "m": m}) == value
+
+
+def printed(text):
+    """Reads what str() gives as Python, in exact numbers."""
+    text = re.sub(r"(?<![\w.])(\d+)", r"F(\1)", text.replace("\n", " ").replace("^", "**"))
+    text = re.sub(r"(?<![<>!])=", "==", text).replace(" mod ", " % ")
+    return lambda **y: eval(text, {"F": Fraction, "floor": lambda v: Fraction(math.floor(v))}, y)
+
+
+def test_printed_formulas_say_the_same(compiled):
+    read = 0
+    for h, weight, expected in map(random_nest, range(60)):
+        text = str(h.piecewise(weight))
+        if "where" not in text:
+            read += 1
+            assert {
+                y: printed(text)(n=Fraction(y[0]), m=Fraction(y[1])) for y in expected
+            } == expected
+    assert read > 30
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_isl_reads_the_formula(seed):
+    isl = pytest.importorskip("islpy")
+    h, weight, expected = random_nest(seed)
+    parsed = isl.PwQPolynomial(h.piecewise(weight).to_isl())
+    for (n, m), value in list(expected.items())[:8]:
+        point = isl.Set(f"[n, m] -> {{ : n = {n} and m = {m} }}").sample_point()
+        assert Fraction(str(parsed.eval(point))) == value
+
+
+KNAPSACKS = [[2, 3], [6, 9, 20], [1, 2, 3, 4, 5], [7, 11, 13, 17], [101, 103], [1009, 2003, 3001]]
+
+
+@pytest.mark.parametrize("coins", KNAPSACKS, ids=str)
+def test_ehrhart_functions_stay_right_when_shortened(coins):
+    q, ways = pc.Polyhedron([coins], [1]).ehrhart_quasipolynomial(), change_ways(coins, 9000)
+    function = in_python(q)
+    for t in [*range(60), *range(8000, 9000, 37), 3012]:
+        assert function(t) == q(t=t) == ways[t] and function(-t) == q(-t)
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
+def test_c_agrees_up_to_the_end_of_its_range(tmp_path):
+    nests = (random_nest(seed) for seed in range(40))
+    formulas = [h.piecewise(weight) for h, weight, _ in nests if weight != "i/3"]
+    formulas += [pc.Polyhedron([coins], [1]).ehrhart_quasipolynomial() for coins in KNAPSACKS]
+    sources, calls, expected = ["#include <stdio.h>"], [], []
+    for number, f in enumerate(formulas):
+        sources.append(f.to_c(f"f{number}"))
+        reach = int(re.search(r"at most (\d+)", sources[-1])[1])
+        values = [-reach, -7, -1, 0, 5, 12, reach]
+        for y in itertools.product(values, repeat=1 if isinstance(f, pc.QuasiPolynomial) else 2):
+            calls.append(f'printf("%lld ", f{number}({", ".join(f"{v}LL" for v in y)}));')
+            expected.append(f(*y))
+    (tmp_path / "a.c").write_text("\n".join([*sources, "int main(void) {", *calls, "}"]))
+    subprocess.run(["cc", "-std=c99", "-pedantic", "-ftrapv", "a.c"], cwd=tmp_path, check=True)
+    assert list(map(int, subprocess.check_output([tmp_path / "a.out"]).split())) == expected
+
+
+def test_names_cannot_break_out_of_the_code():
+    P = pc.Polyhedron([[1, 2]], [1])
+    for name in ("t): pass\nimport os #", "lambda", "int", "f1", "floor", "*/", "count", "é"):
+        q = P.ehrhart_quasipolynomial(variable=[name])
+        assert in_python(q)(7) == 4 and "import os" not in q.to_python() + q.to_c() + q.to_isl()
+        assert q.to_c().count("*/") == 1 and "long int" not in q.to_c()
+    for write in (q.to_python, q.to_c):
+        with pytest.raises(pc.InputError, match="cannot name a function"):
+            write("f(); g")
+    with pytest.raises(pc.InputError, match="fractions"):
+        P.ehrhart_quasipolynomial("x0/7").to_c()
+    with pytest.raises(pc.LimitError, match="64 bits"):
+        pc.Polyhedron([[1, 1]], [10**30]).ehrhart_polynomial().to_c()
+
+
+@pytest.mark.parametrize(
+    ("text", "formula"),
+    [
+        ("0 <= 32i < n", "floor((n + 31)/32) if n >= 1 else 0"),
+        ("0 <= 2i <= n", "floor(n/2) + 1 if n >= 0 else 0"),
+        ("0 <= i <= j < n", "(n^2 + n)/2 if n >= 1 else 0"),
+        ("0 <= 16t <= i < 16t + 16, i < n", "n if n >= 1 else 0"),
+    ],
+)
+def test_short_formulas(text, formula):
+    f = pc.CountingFunction.from_constraints(text, "n").piecewise()
+    assert str(f) == repr(f) == formula
+
+
+def test_long_formulas_and_series():
+    f = pc.polytopes.kostant("A4").piecewise()
+    assert "too long" in repr(f) and len(repr(f)) < 100 and len(str(f)) > 5000
+    t = sympy.Symbol("t")
+    assert pc.Polyhedron([[4, 9]], [1]).ehrhart_series() == 1 / ((1 - t**4) * (1 - t**9))
+
+
+def test_products_stay_products():
+    names = [f"n{k}" for k in range(20)]
+    box = ", ".join(f"0 <= 2i{k} < n{k}" for k in range(20))
+    f = pc.CountingFunction.from_constraints(box, names).piecewise()
+    assert f(*range(1, 21)) == math.factorial(10) ** 2 and len(str(f)) < 1000
+
+
+def test_arguments_by_name():
+    h = pc.CountingFunction.from_constraints("0 <= i < n, i <= j < m", "n m")
+    for f in (h, h.piecewise()):
+        assert f(2, 5) == f([2, 5]) == f(m=5, n=2) == f(2, m=5) == 9
+    for named, message in ({"n": 1}, "no value is given for m"), ({"n": 1, "k": 1}, "not among"):
+        with pytest.raises(pc.InputError, match=message):
+            f(**named)
+
+
+def test_formulas_need_no_sympy():
+    program = (
+        "import sys, polycount as pc\n"
+        "f = pc.CountingFunction.from_constraints('0 <= 3i <= j < n', 'n').piecewise('i')\n"
+        "q = pc.Polyhedron([[2, 3, 5]], [1]).ehrhart_quasipolynomial()\n"
+        "for g in f, q: g(9), repr(g), g._latex_(), g.to_c(), g.to_isl()\n"
+        "print('sympy' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "False\n"
+
+
+def test_the_quick_reader_agrees_with_the_parser():
+    rng, taken = random.Random(0), 0
+    terms = ["i", "2j", "3*i", "n", "7", "0", "12 j", "x1", "2e", "i*2", "1/2", "(j)", "05", "1e3"]
+    for _ in range(3000):
+        text = rng.choice(["", "-"]) + rng.choice(terms)
+        for joints in rng.choice([[0], [1, 0], [0, 1], [0, 0], [0, 2, 0], [1, 0, 2, 0, 1]]):
+            signs = ["<=", "<", "=", ">=", ">", "=="], ["+", "-", " - -"], [",", " and ", ";", "\n"]
+            text += rng.choice(["{}", " {} "]).format(rng.choice(signs[joints])) + rng.choice(terms)
+        if quick := quick_description(text, None, ()):
+            parser, taken = Parser(text, None), taken + 1
+            full = of_comparisons(parser.constraints(), parser.names, None, ())
+            assert (quick, quick.names) == (full, full.names), text
+    assert taken > 100

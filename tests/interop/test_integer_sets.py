@@ -1,0 +1,99 @@
+import itertools
+import random
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+
+import polycount as pc
+from polycount.interop import isl
+
+islpy = pytest.importorskip("islpy")
+
+# Each in isl's notation and in Python's.
+CONDITIONS = [
+    ("i mod 3 = 1", lambda i, j, n: i % 3 == 1),
+    ("(i + 2j + n) mod 4 < 2", lambda i, j, n: (i + 2 * j + n) % 4 < 2),
+    ("floor(i/2) <= j - 1", lambda i, j, n: i // 2 <= j - 1),
+    ("floor((i + floor(j/2))/3) = 1", lambda i, j, n: (i + j // 2) // 3 == 1),
+    ("i != j", lambda i, j, n: i != j),
+    ("j <= min(2i, n - i)", lambda i, j, n: j <= min(2 * i, n - i)),
+    ("i <= max(1, n - 2j)", lambda i, j, n: i <= max(1, n - 2 * j)),
+    ("exists (a : 3a <= i - j <= 3a + 1)", lambda i, j, n: (i - j) % 3 < 2),
+    ("exists (a, b : i = 3a + 4b and a, b >= 0)", lambda i, j, n: i >= 0 and i not in (1, 2, 5)),
+    ("2i + 3j = n", lambda i, j, n: 2 * i + 3 * j == n),
+]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_sets_against_brute_force(seed, backend):
+    rng = random.Random(seed)
+    chosen, operation = rng.sample(CONDITIONS, 3), rng.choice(["__or__", "__and__", "__sub__"])
+    weight, value = rng.choice(
+        [
+            ("1", lambda i, j, n: 1),
+            ("n*floor(j/3) - i/2", lambda i, j, n: n * (j // 3) - Fraction(i, 2)),
+        ]
+    )
+
+    def built(start, more=""):
+        a, b, c = (
+            pc.IntegerSet(f"{start} {{ [i, j] : -2 <= i, j <= n and {text} {more} }}")
+            for text, _ in chosen
+        )
+        return getattr(a | b, operation)(c)
+
+    f = built("[n] ->").piecewise(None if weight == "1" else weight)
+    exec(f.to_python(), names := {})
+    for n in range(-4, 12):
+        box = list(itertools.product(range(-2, n + 1), repeat=2))
+        a, b, c = ({x for x in box if holds(*x, n)} for _, holds in chosen)
+        points = getattr(a | b, operation)(c)
+        assert f(n) == names["count"](n) == sum(value(*x, n) for x in points)
+    fixed = pc.IntegerSet(built("[n] ->", "and n = 11")._text)
+    fixed = pc.IntegerSet(islpy.Set(str(fixed)).project_out(islpy.dim_type.param, 0, 1))
+    assert fixed.count() == len(points) and fixed.sum("i*j") == sum(i * j for i, j in points)
+    assert all((x in fixed) == (x in points) for x in box[::11])
+
+
+def test_maps_images_and_several_spaces():
+    later = pc.IntegerSet("[n] -> { [i] -> [j] : 0 <= i < j < n }").piecewise()
+    assert [later(n=9, i=i) for i in (-1, 0, 7, 8)] == [0, 8, 1, 0]
+    lines = islpy.Set("[n] -> { [i, j] : 0 <= i < 3 and 0 <= j < n }").apply(
+        islpy.Map("{ [i, j] -> [floor((20i + j)/8)] }")
+    )
+    f = pc.IntegerSet(lines).piecewise()
+    for n in range(40):
+        assert f(n) == len({(20 * i + j) // 8 for i in range(3) for j in range(n)})
+    assert pc.IntegerSet("{ A[i] : 0 <= i < 4; B[i] : 0 <= i < 4; A[i, 0] : i = 1 }").count() == 9
+    (where, q), *rest = pc.IntegerSet("[n] -> { [i] : 0 <= 2i < n }").piecewise()
+    assert not rest and 5 in where and 0 not in where and (q(5), q.period()) == (3, 2)
+
+
+def test_infinite_sets():
+    f = pc.IntegerSet("[n] -> { [i] : i >= 0 and (i < 5 or n mod 2 = 1) }").piecewise()
+    assert f(4) == 5
+    for call in (lambda: f(3), pc.IntegerSet("{ [i] : i mod 2 = 0 }").count):
+        with pytest.raises(pc.UnboundedError):
+            call()
+    assert pc.IntegerSet("{ [i, j] : 1 <= 3i - 3j <= 2 }").count() == 0
+
+
+def test_errors(monkeypatch):
+    with pytest.raises(pc.InputError, match=r"line 2, column 1[0-9]"):
+        pc.IntegerSet("{ [i] :\n  0 <= i <= ) }")
+    with pytest.raises(pc.InputError, match="piecewise"):
+        pc.IntegerSet("[n] -> { [i] : 0 <= i < n }").count()
+    with pytest.raises(pc.InputError):
+        pc.IntegerSet("{ [i] : " + "(" * 100_000)
+    monkeypatch.setattr(isl, "MAX_OPERATIONS", 10_000)
+    hard = "{ [x] : exists (a, b, c : x = 101a + 211b + 307c and 0 <= a, b, c <= 50) }"
+    with pytest.raises(pc.LimitError, match="operations"):
+        pc.IntegerSet(hard).count()
+
+
+def test_without_islpy_the_error_says_what_to_install():
+    program = "import sys, polycount; sys.modules['islpy'] = None; polycount.IntegerSet('{ [1] }')"
+    failed = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert "polycount[isl]" in failed.stderr
