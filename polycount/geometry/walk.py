@@ -92,6 +92,18 @@ def follow(root: Tableau, path: Row) -> Tableau:
     return root
 
 
+def with_tight(tableau: Tableau, labels: Row) -> Tableau:
+    """Return the basis in which these inequalities are tight, in this order."""
+    for label in labels:
+        if label not in tableau.tight:
+            row = tableau.basic.index(label)
+            pairs = enumerate(zip(tableau.tight, tableau.rows[row]))
+            tableau = tableau.pivot(row, next(k for k, (v, a) in pairs if a and v not in labels))
+    order = [*map(tableau.tight.index, labels), -1]
+    rows: list[Row] = [[row[k] for k in order] for row in tableau.rows]
+    return Tableau(tableau.index, rows, tableau.basic, list(labels))
+
+
 def bases(root: Tableau) -> Iterator[Tableau]:
     """Yield every basis of the chamber, once."""
     yield root

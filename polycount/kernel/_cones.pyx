@@ -57,6 +57,7 @@ cdef extern from * namespace "polycount" nogil:
     cdef cppclass Walker:
         Walker(Summer&, Splitter&, Clock&, int, const Tableau&, int) except +
         void walk(const vector[int]&) except +
+        pair[int, vector[int]] reach(const vector[int]&) except +
         vector[vector[int]] postponed, too_wide
         vector[Piece] pieces
         ordered_map[int64_t, int64_t] denominators
@@ -81,16 +82,22 @@ cdef class ConeSums:
     def steps(self):
         return self.clock.get().steps
 
-    def walk(self, root, Residues form, Residues constants, vector[vector[int]] paths):
+    cdef Walker* walker(self, root, Residues form, Residues constants) except NULL:
         cdef Tableau tableau
-        cdef unique_ptr[Walker] holder
-        cdef size_t i
         tableau.index, tableau.entries, tableau.basic, tableau.tight, width = root
         self.summer.get().load(0, form)
         self.summer.get().load_constants(constants)
-        holder.reset(
-            new Walker(self.summer.get()[0], self.splitter.get()[0], self.clock.get()[0], self.goal, tableau, width)
-        )
+        return new Walker(self.summer.get()[0], self.splitter.get()[0], self.clock.get()[0], self.goal, tableau, width)
+
+    def reach(self, root, Residues form, Residues constants, vector[int] path):
+        cdef unique_ptr[Walker] holder
+        holder.reset(self.walker(root, form, constants))
+        return holder.get().reach(path)
+
+    def walk(self, root, Residues form, Residues constants, vector[vector[int]] paths):
+        cdef unique_ptr[Walker] holder
+        cdef size_t i
+        holder.reset(self.walker(root, form, constants))
         cdef Walker* walker = holder.get()
         with nogil:
             for i in range(paths.size()):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -17,6 +17,8 @@ Tally: TypeAlias = dict[Key, list[int]]
 """Partial sums, which add entry by entry."""
 
 MOST_ITEMS = 512  # In one task.
+_SAMPLE_WIDTH = 12
+_SAMPLING_TURN = 0.2  # Seconds.
 
 
 class Outcome(NamedTuple):
@@ -69,6 +71,8 @@ class Run:
     timed_steps: int = 0
     _estimates: list[float] = field(default_factory=list)
     _next_estimate: float = 0.0
+    _sampling: Iterator[None] | None = None
+    _sampling_seconds: float = 0.0
 
     @property
     def finished(self) -> bool:
@@ -94,42 +98,52 @@ class Run:
         self.state = State(tally, pending, self.state.steps + outcome.steps)
         self.timed_steps += outcome.steps
 
-    def estimate(self, width: int = 12) -> float:
+    def _sample(self) -> Iterator[None]:
         """Estimate the size of the tree once more, from a random sample of each level."""
         generator = random.Random(len(self._estimates))
         level, weight, total = self.job.roots(), 1.0, 0.0
         while level and weight < 1e200:
-            if len(level) > width:
-                weight *= len(level) / width
-                level = generator.sample(level, width)
-            outcomes = [self.job.run([item], 0.0) for item in level]
-            total += weight * sum(outcome.steps for outcome in outcomes)
-            level = [item for outcome in outcomes for item in outcome.rest]
+            if len(level) > _SAMPLE_WIDTH:
+                weight *= len(level) / _SAMPLE_WIDTH
+                level = generator.sample(level, _SAMPLE_WIDTH)
+            below = []
+            for item in level:
+                outcome = self.job.run([item], 0.0)
+                total += weight * outcome.steps
+                below += outcome.rest
+                yield
+            level = below
         self._estimates.append(total)
-        return total
 
     def refine(self) -> None:
-        """Estimate again if that is a small part of the time spent."""
-        if self.seconds >= self._next_estimate and not self.finished:
-            began = time.perf_counter()
-            self.estimate()
-            self._next_estimate = 1.5 * self.seconds + 20 * (time.perf_counter() - began)
+        """Go on estimating. A deep tree is dear to sample, so that never outweighs the work."""
+        if self.seconds < self._next_estimate or self.finished:
+            return
+        began, self._sampling = time.perf_counter(), self._sampling or self._sample()
+        allowed = self.seconds / (8 if self._estimates else 2) - self._sampling_seconds
+        if allowed <= 0:
+            return
+        deadline = began + min(allowed, _SAMPLING_TURN)
+        paused = any(time.perf_counter() > deadline for _ in self._sampling)
+        self._sampling_seconds += time.perf_counter() - began
+        if not paused:
+            self._sampling = None
+            self._next_estimate = 1.5 * self.seconds + 20 * self._sampling_seconds
 
     def within_estimate(self) -> bool:
         """Return whether the tree was estimated, and has not turned out larger."""
         return self.state.steps * len(self._estimates) < sum(self._estimates)
 
-    def total_steps(self) -> float:
+    def total_steps(self) -> float | None:
         """Return the estimated size of the tree; a run that outlives it is given some more."""
         if not self._estimates:
-            self.estimate()
+            return None
         return max(sum(self._estimates) / len(self._estimates), 1.05 * self.state.steps)
 
     def seconds_left(self) -> float | None:
         """Return the estimated time for the rest, at the pace so far; ``None`` if not estimated."""
-        if not self._estimates:
-            return None
-        return (self.total_steps() - self.steps) * self.seconds / max(self.timed_steps, 1)
+        total = self.total_steps()
+        return total and (total - self.steps) * self.seconds / max(self.timed_steps, 1)
 
     def saved(self) -> Any:
         """Return the state as nested sequences of integers."""

@@ -31,16 +31,15 @@ class Walker {
 
   // Sums the subtree that is reached from the root by pivoting on the columns of `path`.
   void walk(const std::vector<int>& path) {
-    path_ = path;
-    if (clock_.expired()) return postponed.push_back(path_);
-    int slot = 0;
-    for (int column : path) {
-      const int next = slot == 1 ? 2 : 1, row = 0 <= column && column < d_ ? leaving_row(stack_[slot], column) : -1;
-      if (row < 0) throw std::invalid_argument("the path leaves the polytope");
-      if (!pivot(slot, next, row, column)) return too_wide.push_back(path_);
-      slot = next;
-    }
-    visit(slot);
+    if (clock_.expired()) return postponed.push_back(path);
+    const int slot = follow(path);
+    path_.size() < path.size() ? too_wide.push_back(path) : visit(slot);
+  }
+
+  // How much of a path fits words, and the inequalities that are tight there.
+  std::pair<int, std::vector<int>> reach(const std::vector<int>& path) {
+    const int slot = follow(path);
+    return {int(path_.size()), stack_[slot].tight};
   }
 
   struct Piece {
@@ -64,6 +63,18 @@ class Walker {
   Group group_, dilated_;
 
   const Word* row_of(const Tableau& t, int i) const { return &t.entries[size_t(i) * width_]; }
+
+  int follow(const std::vector<int>& path) {
+    int slot = 0;
+    path_.clear();
+    for (int column : path) {
+      const int next = slot == 1 ? 2 : 1, row = 0 <= column && column < d_ ? leaving_row(stack_[slot], column) : -1;
+      if (row < 0) throw std::invalid_argument("the path leaves the polytope");
+      if (!pivot(slot, next, row, column)) break;
+      slot = next, path_.push_back(column);
+    }
+    return slot;
+  }
 
   void visit(int slot) {
     clock_.step();

@@ -199,7 +199,7 @@ class _Task:
             if number and self.expired():
                 self.rest += items[number:]
                 break
-            tableau = walk.follow(job.exact_root, path)
+            tableau = self.follow(path)
             if residue is None:
                 self.walk_in_python(tableau, tuple(path))
             else:
@@ -212,6 +212,14 @@ class _Task:
             add_tally(self.tally, totals)
         steps = self.steps + (self.native.steps() if self.native else 0)
         return Outcome(self.tally, self.rest, steps)
+
+    def follow(self, path: Row) -> Tableau:
+        """Let the kernel find the end of a long path, which is only d pivots from the root."""
+        job = self.job
+        if len(path) <= self.dimension + 1 or not (self.native and job.kernel_root):
+            return walk.follow(job.exact_root, path)
+        length, tight = self.native.reach(*job.kernel_root, path)
+        return walk.follow(walk.with_tight(job.exact_root, tight), path[length:])
 
     def walk_in_kernel(self, paths: Rows) -> list[Item]:
         """Return the subtrees in which a word overflowed."""
