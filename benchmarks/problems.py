@@ -6,6 +6,15 @@ import random
 from fractions import Fraction
 
 
+def rows_of(problem):
+    """Return the inequalities and equations as rows ``[b, a]``."""
+    if "A" not in problem:
+        return problem.get("ieqs", []), problem.get("eqns", [])
+    n = len(problem["A"][0])
+    signs = [[0, *(int(i == j) for j in range(n))] for i in range(n)]
+    return signs, [[b, *(-a for a in row)] for row, b in zip(problem["A"], problem["y"])]
+
+
 def with_side(A, size, seed=0):
     """A y well inside the cone of A."""
     rng = random.Random(seed)
@@ -123,16 +132,27 @@ def few_points():
 
 
 def published():
-    """Hard problems with known answers: OEIS A119668, A037302, A003046 and A008608."""
+    """Problems with known answers: OEIS A119668, A037302, A008552, A003046 and A008608."""
     catalans = math.prod(math.comb(2 * k, k) // (k + 1) for k in range(1, 11))
     triangular = [k * (k + 1) // 2 for k in range(1, 11)]
-    entries = [
+    hard = [
         ("kostant-A6-chambers", "chambers", {"A": roots("A", 6)}, 44288),
         ("birkhoff-6-volume", "volume", birkhoff(6), 14666561365176),
         ("chan-robbins-yuen-A10", "count", {"A": roots("A", 10), "y": triangular}, catalans),
         ("tesler-10", "count", {"A": roots("A", 10), "y": list(range(1, 11))}, 6499477726),
     ]
+    records = [
+        ("birkhoff-7-at-13", "count", birkhoff(7, 13), 2920054336492521720572276),
+        ("birkhoff-7-volume", "volume", birkhoff(7), 17832560768358341943028),
+        (
+            "birkhoff-9-volume",
+            "volume",
+            birkhoff(9),
+            7658969897501574748537755050756794492337074203099,
+        ),
+    ]
     return [
-        {"name": name, "kind": kind, **problem, "value": str(value), "tier": "hard"}
+        {"name": name, "kind": kind, **problem, "value": str(value), "tier": tier}
+        for tier, entries in (("hard", hard), ("record", records))
         for name, kind, problem, value in entries
     ]

@@ -1,5 +1,5 @@
 """
-Time polycount beside LattE, barvinok, Normaliz and Sage, and check that the answers agree.
+Time polycount beside LattE, barvinok, Normaliz, Sage and HiGHS, and check that the answers agree.
 
     python3 benchmarks/run.py [SUITE ...] [--cases DIR]
 
@@ -21,8 +21,11 @@ PEERS = [
     "pynormaliz",
     "passagemath-polyhedra",
     "passagemath-flint",
+    "highspy",
+    "numpy",
 ]
-USUAL = ["counts", "files", "formulas", "points", "scaling", "hard"]
+USUAL = "counts files geometry states points integrals formulas loops scaling planner hard".split()
+OTHERS = ["records", "normaliz_files"]
 
 
 def prepared_python():
@@ -37,13 +40,14 @@ def prepared_python():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.strip().splitlines()[0])
-    parser.add_argument("suites", nargs="*", help=f"by default {', '.join(USUAL)}; also records")
+    parser.add_argument("suites", nargs="*", help=f"by default {', '.join(USUAL)}; also {OTHERS}")
     parser.add_argument("--cases", type=Path, help="with speed.json, published.json and latte/")
     parser.add_argument("--timeout", type=float, default=60, help="seconds for one run of a peer")
     parser.add_argument("--only", default="", help="run the problems whose name holds this")
+    parser.add_argument("--seed", type=int, default=0, help="the first of the seeded problems")
     parser.add_argument("--no-install", action="store_true", help="use this interpreter as it is")
     options = parser.parse_args()
-    if unknown := set(options.suites) - {*USUAL, "records"}:
+    if unknown := set(options.suites) - {*USUAL, *OTHERS}:
         parser.error(f"unknown suite {min(unknown)}")
     if not options.no_install:
         return subprocess.call([prepared_python(), __file__, *sys.argv[1:], "--no-install"])
@@ -56,8 +60,8 @@ def main():
     print(f"polycount {polycount.__version__}, kernel in use: {polycount.kernel_available()}")
     bench = suites.Bench(options)
     for name in options.suites or USUAL:
-        print(f"\n== {name}: {getattr(suites, name).__doc__}")
-        getattr(suites, name)(bench)
+        print(f"\n== {name}: {suites.SUITES[name].__doc__}")
+        suites.SUITES[name](bench)
     for fault in bench.faults:
         print(f"FAULT: {fault}")
     return bool(bench.faults)

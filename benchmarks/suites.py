@@ -10,18 +10,18 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import NamedTuple
 
+import kinds
 import problems
+from normaliz_files import normaliz_files
+from planner import planner
 
 import polycount as pc
-from polycount.exact.modular import primes_for
-from polycount.formulas.cone_sum import Goal
-from polycount.formulas.weights import vertex_denominators
-from polycount.routes.cones.job import ConeJob
-from polycount.runs.control import Control
+from polycount.planning import planner as planning
+from polycount.routes.cones.sums import vertex_denominators
+from polycount.routes.simplices.job import Goal, SimplexJob
 
 KEYWORDS = ("A", "y", "ieqs", "eqns", "vertices")
 
@@ -51,7 +51,7 @@ class Bench:
     def __init__(self, options):
         getattr(sys, "set_int_max_str_digits", int)(0)
         self.cases, self.timeout, self.only = options.cases, options.timeout, options.only
-        self.faults = []
+        self.seed, self.faults = options.seed, []
 
     def chosen(self, entries):
         return [entry for entry in entries if self.only in entry[0]]
@@ -98,11 +98,27 @@ class Bench:
                 f"{name}: polycount gave {str(ours)[:60]}, others {str(others)[:200]}"
             )
 
-    def versus(self, name, peer, task, problem, **options):
-        ours, theirs = (self.time(tool, task, problem, **options) for tool in ("polycount", peer))
+    def versus(self, name, peer, task, problem, own=None, **options):
+        """Print one race, and return the ratio; ``own`` is another form of the problem."""
+        ours = self.time("polycount", task, own or problem, **options)
+        theirs = self.time(peer, task, problem, **options)
         self.agree(name, ours.answer, theirs.answer)
-        ratio = "-" if theirs.answer is None else f"{theirs.seconds / ours.seconds:.1f}"
-        row(name, ours, peer, theirs, ratio)
+        ratio = None if theirs.answer is None else theirs.seconds / ours.seconds
+        row(name, ours, peer, theirs, "-" if ratio is None else f"{ratio:.1f}")
+        return ratio
+
+    def race(self, entries, shuffle=False):
+        """Race on one thread, and sum up the problems that the peer finished."""
+        row("", "polycount", "peer", "its time", "ratio")
+        ratios = [
+            self.versus(name, peer, task, problem, shuffle and kinds.shuffled(problem), workers=1)
+            for name, task, problem, peer in self.chosen(entries)
+        ]
+        if ratios := list(filter(None, ratios)):
+            mean, lost = statistics.geometric_mean(ratios), sum(ratio < 1 for ratio in ratios)
+            print(
+                f"geometric mean {mean:.1f}, least {min(ratios):.2f}; {lost} of {len(ratios)} lost"
+            )
 
 
 def problem_of(entry):
@@ -162,6 +178,35 @@ def files(bench):
     print(f"largest margin: {max(margins, default=0) * 1000:+.1f} ms on {len(margins)} problems")
 
 
+def geometry(bench):
+    """polytopes by their points, by many facets and in bulk; memory for many simplices"""
+    bench.race(kinds.geometry())
+    row("volume by the route simplices", "time", "MB", "simplices")
+    for name, problem in bench.chosen(
+        [(f"cross-polytope, {d}", problems.cross_polytope(d)) for d in (11, 18, 21)]
+    ):
+        timing = bench.time("polycount", "volume", problem, workers=1, route="simplices")
+        job = SimplexJob(sorted((1, *v) for v in problem["vertices"]), Goal.VOLUMES, 0)
+        row(name, timing, timing.megabytes, job.run(job.roots(), 3600).steps)
+
+
+def states(bench):
+    """many variables with small values, shuffled; samples beside one count"""
+    bench.race(entries := kinds.states(), shuffle=True)
+    for name, _, problem, _ in bench.chosen(entry for entry in entries if "binary" in entry[0]):
+        row(f"1000 samples: {name}", bench.time("polycount", "sample", problem, size=1000))
+
+
+def loops(bench):
+    """sets with parameters: build the formula, print it and evaluate it"""
+    bench.race(kinds.loops())
+
+
+def integrals(bench):
+    """integrals of polynomials"""
+    bench.race(kinds.integrals())
+
+
 def formulas(bench):
     """all chambers with their formulas, and Ehrhart series"""
     row("", "polycount", "peer", "its time", "ratio")
@@ -186,7 +231,8 @@ def formulas(bench):
 
 
 def points(bench):
-    """weighted sums, listing and sampling"""
+    """optima, listing, weighted sums and sampling"""
+    bench.race(kinds.points())
     efron = {"A": problems.table(4, 4), "y": [220, 215, 93, 64, 108, 286, 71, 127]}
     row("", "polycount", "peer", "its time", "ratio")
     bench.versus("sum of x0*x5, 4x4 table", "barvinok", "sum", efron, weight="x0*x5")
@@ -225,57 +271,37 @@ def scaling(bench):
     for shape in ((4, 4), (4, 5), (5, 5), (5, 6), (6, 6), (6, 7)):
         problem = problems.with_side(problems.table(*shape), 10_000)
         timing = bench.time("polycount", "count", problem, workers=1)
-        with Control() as control:
-            bases = vertex_denominators(pc.Polyhedron(**problem)._shape().body(), control)[1]
+        bases = planning.finish(vertex_denominators(pc.Polyhedron(**problem)._shape().body()))[1]
         each = f"{timing.seconds / bases * 1e6:.2f} us"
         row("{}x{}".format(*shape), show(timing.seconds), timing.megabytes, bases, each)
 
 
-def _published(bench, tier):
+def _published(bench, tier, timeout=None):
     entries = bench.load("published.json") if bench.cases else problems.published()
-    return [entry for entry in entries if entry["tier"] == tier and bench.only in entry["name"]]
+    row("", "polycount", "MB")
+    for entry in entries:
+        if entry["tier"] == tier and bench.only in entry["name"]:
+            task = "coefficients" if entry["kind"] == "ehrhart" else entry["kind"]
+            timing = bench.time("polycount", task, problem_of(entry), timeout)
+            if timing.answer is not None:
+                bench.agree(entry["name"], timing.answer, entry["value"])
+            row(entry["name"], timing, timing.megabytes or "")
 
 
 def hard(bench):
-    """published values, beside LattE's time on a 3x8 table"""
-    table = problems.with_side(problems.table(3, 8), 10_000)
-    if bench.cases:
-        table = next(problem_of(e) for e in bench.load("speed.json") if e["name"] == "table-3x8")
-    unit = bench.time("latte", "count", table).seconds
-    row(f"LattE takes {show(unit)}", "polycount", "MB", "in those")
-    for entry in _published(bench, "hard"):
-        timing = bench.time("polycount", entry["kind"], problem_of(entry))
-        bench.agree(entry["name"], timing.answer, entry["value"])
-        row(entry["name"], timing, timing.megabytes, f"{timing.seconds / unit:.2f}")
+    """hard problems with published values"""
+    _published(bench, "hard")
 
 
 def records(bench):
-    """records: the result within the timeout, or else an estimate for the cone sum"""
-    row("", "polycount", "cones", "core-hours", "low", "high")
-    for entry in _published(bench, "record"):
-        timing = bench.time("polycount", entry["kind"], problem_of(entry), bench.timeout)
-        if timing.answer is not None:
-            bench.agree(entry["name"], timing.answer, entry["value"])
-            row(entry["name"], show(timing.seconds))
-        elif entry["kind"] == "chambers":
-            row(entry["name"], timing)
-        else:
-            row(
-                entry["name"], timing, *_estimate(pc.Polyhedron(**problem_of(entry)), entry["kind"])
-            )
+    """records, as far as the timeout allows"""
+    _published(bench, "record", bench.timeout)
 
 
-def _estimate(polyhedron, kind):
-    """Sample the tree three times, and time one thread on it for two seconds."""
-    body = polyhedron._shape().body()
-    goal = Goal.VOLUME if kind == "volume" else Goal.MOMENTS
-    with Control(workers=1) as control:
-        run = control.start(ConeJob.of(body, primes_for(body.count_bound()), 0, goal))
-        start = time.perf_counter()
-        control.advance(run, 2.0)
-    hours = (time.perf_counter() - start) / run.state.steps / 3600
-    sizes = [run.estimate(width=150) for _ in range(3)]
-    mean = statistics.mean(sizes)
-    return [
-        f"{value:.2g}" for value in (mean, mean * hours, min(sizes) * hours, max(sizes) * hours)
-    ]
+SUITES = {
+    suite.__name__: suite
+    for suite in (
+        *(counts, files, geometry, states, points, integrals, formulas, loops),
+        *(scaling, planner, hard, records, normaliz_files),
+    )
+}

@@ -5,7 +5,9 @@ Imports and writing the input are not timed, and nothing is kept between repeats
 """
 
 import json
+import math
 import os
+import re
 import resource
 import statistics
 import subprocess
@@ -13,28 +15,26 @@ import sys
 import sysconfig
 import tempfile
 import time
+from fractions import Fraction
 from pathlib import Path
 
-
-def rows_of(problem):
-    """Return the inequalities and equations as rows ``[b, a]``."""
-    if "A" not in problem:
-        return problem.get("ieqs", []), problem.get("eqns", [])
-    n = len(problem["A"][0])
-    signs = [[0, *(int(i == j) for j in range(n))] for i in range(n)]
-    return signs, [[b, *(-a for a in row)] for row, b in zip(problem["A"], problem["y"])]
+from baselines import array, columns, sweep
+from problems import rows_of
 
 
 def polycount(task, problem, options):
     import polycount as pc
 
-    if task in ("chambers", "formulas", "series", "ehrhart"):
+    if task in ("chambers", "formulas", "series", "coefficients"):
         import networkx  # noqa: F401
 
         import polycount.interop.sympy_output
 
+    given = {key: problem[key] for key in ("A", "y", "ieqs", "eqns", "vertices") if key in problem}
+    weight = {tuple(exponents): c for exponents, c in problem.get("weight", ())}
+
     def P():
-        return pc.Polyhedron(**problem)
+        return pc.Polyhedron(**given)
 
     def h():
         return pc.CountingFunction(problem["A"])
@@ -44,34 +44,70 @@ def polycount(task, problem, options):
         polytope.ehrhart_series()
         return [polytope.ehrhart_quasipolynomial()(t) for t in range(8)]
 
+    def formula():
+        f = pc.IntegerSet(problem["text"]).piecewise()
+        return str(f) and f(problem["y"])
+
     return {
         "count": lambda: P().count(**options),
         "chambers": lambda: len(h().chamber_graph()),
         "formulas": lambda: h().piecewise()(problem["y"]),
+        "set": formula,
         "series": series,
-        "ehrhart": lambda: P().ehrhart_polynomial().to_sympy().as_poly().all_coeffs()[::-1],
-        "volume": lambda: P().volume("induced_lattice"),
+        "ehrhart": lambda: P().ehrhart_quasipolynomial(**options)(7),
+        "coefficients": lambda: P().ehrhart_polynomial().to_sympy().as_poly().all_coeffs()[::-1],
+        "volume": lambda: P().volume("induced_lattice", **options),
+        "integrate": lambda: P().integrate(weight, **options),
+        "vertices": lambda: len(P().vertices()),
+        "maximize": lambda: P().maximize(problem["c"], **options)[0],
         "sum": lambda: P().sum(options["weight"]),
         "list": lambda: len(list(P().integral_points())),
-        "sample": lambda: len(P().sample(100, seed=0)),
+        "sample": lambda: len(P().sample(options.get("size", 100), seed=0)),
     }[task]
 
 
 def latte(task, problem, options):
-    program = Path(sysconfig.get_path("purelib"), "sage_wheels", "bin", "count")
+    folder = Path(sysconfig.get_path("purelib"), "sage_wheels", "bin")
     ieqs, eqns = rows_of(problem)
     rows = [[1, *v] for v in problem["vertices"]] if "vertices" in problem else eqns + ieqs
     lines = [[len(rows), len(rows[0])], *rows]
     lines += [["linearity", len(eqns), *range(1, len(eqns) + 1)]] * bool(eqns)
     Path("input").write_text("".join(" ".join(map(str, line)) + "\n" for line in lines))
-    path = f"{program.parent}{os.pathsep}{os.environ['PATH']}"
+    Path("weight").write_text(str([[c, e] for e, c in problem.get("weight", ())]))
+    environment = {**os.environ, "PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
+
+    def run(program, *flags):
+        command = [folder / program, *flags, *["--vrep"] * ("vertices" in problem), "input"]
+        return subprocess.run(command, capture_output=True, text=True, env=environment).stdout
 
     def count():
-        command = [program, *["--vrep"] * ("vertices" in problem), "input"]
-        subprocess.run(command, capture_output=True, env={**os.environ, "PATH": path})
+        run("count")
         return int(Path("numOfLatticePoints").read_text())
 
-    return count
+    def integrate():
+        way = "--triangulate" if "vertices" in problem else "--cone-decompose"
+        printed = run("integrate", "--valuation=integrate", "--monomials=weight", way)
+        return Fraction(re.search(r"Answer: (\S+)", printed)[1])
+
+    return count if task == "count" else integrate
+
+
+def highs(task, problem, options):
+    import highspy
+
+    def maximize():
+        solver = highspy.Highs()
+        solver.silent()
+        solver.setOptionValue("mip_rel_gap", 0.0)
+        solver.setOptionValue("threads", 1)
+        x = [solver.addIntegral(obj=-c) for c in problem["c"]]
+        for b, *row in problem["ieqs"]:
+            used = [k for k in range(len(x)) if row[k]]
+            solver.addRow(-b, math.inf, len(used), used, [row[k] for k in used])
+        solver.run()
+        return round(-solver.getObjectiveValue())
+
+    return maximize
 
 
 def barvinok(task, problem, options):
@@ -86,6 +122,12 @@ def barvinok(task, problem, options):
             where = where.set_coordinate_val(islpy.dim_type.param, k, islpy.Val(str(v)))
         return str(function.eval(where))
 
+    def formula():
+        f = islpy.Set(problem["text"]).card()
+        return str(f) and value(f, problem["y"])
+
+    if task == "set":
+        return formula
     if "vertices" in problem:
         corners = " ; ".join(f"rat: {vertex}" for vertex in problem["vertices"])
 
@@ -110,28 +152,41 @@ def barvinok(task, problem, options):
 
 
 def normaliz(task, problem, options):
-    from PyNormaliz import Cone
+    from PyNormaliz import Cone, NmzSetNumberOfNormalizThreads
 
-    ieqs, eqns = ([[*row[1:], row[0]] for row in rows] for rows in rows_of(problem))
+    NmzSetNumberOfNormalizThreads(options.get("workers") or os.cpu_count())
     if "vertices" in problem:
-        data = {"vertices": [[*v, 1] for v in problem["vertices"]]}
+        points = [[*map(Fraction, v), 1] for v in problem["vertices"]]
+        points = [[int(v * math.lcm(*(w.denominator for w in x))) for v in x] for x in points]
+        grading = [[0] * (len(points[0]) - 1) + [1]]
+        affine, cone = {"vertices": points}, {"cone": points}
     else:
-        data = {"inhom_inequalities": ieqs, **({"inhom_equations": eqns} if eqns else {})}
-    if task == "count":
-        return lambda: Cone(**data).NumberLatticePoints()
+        ieqs, eqns = ([[*row[1:], row[0]] for row in rows] for rows in rows_of(problem))
+        grading = [[0] * (len(ieqs[0]) - 1) + [1]]
+        affine = {"inhom_inequalities": ieqs, **({"inhom_equations": eqns} if eqns else {})}
+        cone = {"inequalities": ieqs + grading, **({"equations": eqns} if eqns else {})}
+
+    def graded(goal):
+        graded = Cone(**cone, grading=grading)
+        graded.Compute(goal, "NoGradingDenom")
+        return getattr(graded, goal)()
 
     def series():
-        grading = [[0] * (len(ieqs[0]) - 1) + [1]]
-        cone = Cone(inequalities=ieqs + grading, equations=eqns, grading=grading)
-        cone.Compute("HilbertSeries", "NoGradingDenom")
-        numerator, periods, _ = cone.HilbertSeries()
+        numerator, periods, _ = graded("HilbertSeries")
         values = (numerator + [0] * 8)[:8]
         for period in periods:
             for t in range(period, 8):
                 values[t] += values[t - period]
         return values
 
-    return series
+    return {
+        "count": lambda: Cone(**affine).NumberLatticePoints(),
+        "list": lambda: len(Cone(**affine).LatticePoints()),
+        "series": series,
+        "ehrhart": lambda: series()[7],
+        "volume": lambda: Fraction(*m) if isinstance(m := graded("Multiplicity"), list) else m,
+        "vertices": lambda: len(Cone(**cone).ExtremeRays()),
+    }[task]
 
 
 def sage(task, problem, options):
@@ -157,11 +212,13 @@ def main():
     tool, task, problem, options = json.load(sys.stdin)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        tools = {f.__name__: f for f in (polycount, latte, barvinok, normaliz, sage)}
-        compute, times = tools[tool](task, problem, options), []
+        tools = polycount, latte, barvinok, normaliz, sage, highs, sweep, columns, array
+        (prepare,), times = (f for f in tools if f.__name__ == tool), []
+        calls = [prepare(task, each, options) for each in problem.get("batch", [problem])]
         while len(times) < 7 and sum(times) < 1.5:
             start = time.perf_counter()
-            answer = compute()
+            answers = [call() for call in calls]
+            answer = answers if "batch" in problem else answers[0]
             times.append(time.perf_counter() - start)
             report(answer, times)
 

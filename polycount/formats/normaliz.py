@@ -225,7 +225,11 @@ def read(source: str) -> Description:
     if "dehomogenization" in items:
         height: Any = items["dehomogenization"][0]
     elif gradings:
-        height = gradings[0] if parsed.goals & _AS_GRADED else _reduced(gradings[0], whole)
+        # Beside Deg1Elements, NumberLatticePoints only counts those.
+        goals = parsed.goals - (
+            {"numberlatticepoints"} if "deg1elements" in parsed.goals else set()
+        )
+        height = gradings[0] if goals & _AS_GRADED else _reduced(gradings[0], whole)
     elif (height := _implicit_grading(whole, bool(parsed.goals & _OF_POLYTOPES))) is None:
         return whole
     rays = whole.data[1] if whole.kind == "hull" and not whole.data[2] else ()

@@ -22,6 +22,7 @@ def read(text, name="file", **options):
     [
         ("amb_space 2 cone 2 1 0 0 1 grading 3 3 Deg1Elements", 2),
         ("amb_space 2 cone 2 1 0 0 1 grading 3 3 NumberLatticePoints", 0),
+        ("amb_space 2 cone 2 1 0 0 1 grading 3 3 NumberLatticePoints Deg1Elements", 2),
         ("amb_space 2 cone 2 1 0 0 1 grading 3 3 EhrhartSeries", 0),
         ("amb_space 2 cone 2 1 0 1 5 LatticePoints", 6),
         ("2\n1\n-1\n6\npolytope\n", 8),
