@@ -62,7 +62,9 @@ def random_file(seed):
     rng.shuffle(items)
     # With the last goals Normaliz takes its general method, and prints the number. Its projection
     # can list points off the file's own lattice, and overlook the denominator of the grading.
-    return "\n".join([f"amb_space {d}", *items, *rng.sample(_GOALS, 2), "HilbertBasis NoProjection", ""])
+    return "\n".join(
+        [f"amb_space {d}", *items, *rng.sample(_GOALS, 2), "HilbertBasis NoProjection", ""]
+    )
 
 
 def _by_normaliz(program, path):

@@ -1,5 +1,6 @@
 """The plain call beside the best route that is forced, on one thread and in one process."""
 
+import contextlib
 import signal
 import statistics
 import time
@@ -27,17 +28,17 @@ def timed(call, problem, route, patience):
     weight = "x0*x1 + x1"
     given = {"sum": [weight], "integrate": [weight, "induced_rational"]}
     given["maximize"] = [[(7 * k + 3) % 11 - 3 for k in range(n)]]
-    try:
-        while len(times) < 5 and sum(times) < 0.3:
-            signal.setitimer(signal.ITIMER_REAL, patience)
-            start = time.perf_counter()
-            method = getattr(pc.Polyhedron(**problem), call)
-            answer = method(*given.get(call, ()), route=route, workers=1, progress=False)
-            times.append(time.perf_counter() - start)
-    except (_Late, pc.InputError, pc.LimitError, pc.EmptyError):
-        pass
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
+    # The alarm may also ring while it is being turned off.
+    with contextlib.suppress(_Late, pc.InputError, pc.LimitError, pc.EmptyError):
+        try:
+            while len(times) < 5 and sum(times) < 0.3:
+                signal.setitimer(signal.ITIMER_REAL, patience)
+                start = time.perf_counter()
+                method = getattr(pc.Polyhedron(**problem), call)
+                answer = method(*given.get(call, ()), route=route, workers=1, progress=False)
+                times.append(time.perf_counter() - start)
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
     return (min(times), answer) if times else None
 
 

@@ -86,7 +86,8 @@ class Shape:
             else:
                 size = self.variables + 1
                 facets = cone.likely_facets(len(self.given.points), self.variables)
-                yield Guess(facets, "facets", 60 * size * size)
+                # They are only the start of the work that asks for them.
+                yield Guess(facets, "facets", 300 * size * size)
                 self._facets = self._facets or cone.dual(self.given.generators(), size)
                 work, finish = self._facets
                 found = yield work

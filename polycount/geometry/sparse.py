@@ -59,8 +59,15 @@ def tightened(shape: Shape) -> Work[Sparse | None]:
         return None
     if tightened not in shape.notes:
         d, n = body.dimension, shape.variables
-        yield Wait(1e5 + 4 * n * d * d * len(body.system.rows))
-        ranges = body.integer_ranges(body.expressed(body.system.images))
+        if corners := shape.corners:
+            yield Wait(300 * n * len(corners))
+            ranges = [
+                (min(-(-x[k] // x[0]) for x in corners), max(x[k] // x[0] for x in corners))
+                for k in range(1, n + 1)
+            ]
+        else:
+            yield Wait(1e5 + (4 * d * d + 200 * d) * n * len(body.system.rows))
+            ranges = body.integer_ranges(body.expressed(body.system.images))
         shape.notes[tightened] = sparse_of(shape.constraints, ranges)
     found: Sparse | None = shape.notes[tightened]
     return found

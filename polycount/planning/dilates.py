@@ -18,7 +18,7 @@ from polycount.exact.numbers import Rational, check_terms
 from polycount.formulas import ehrhart, weights
 from polycount.formulas.weights import Polynomial
 from polycount.geometry.integrality import has_integer_vertices
-from polycount.geometry.presolve import Body, irredundant, presolve
+from polycount.geometry.presolve import Body, has_many_rows, irredundant, presolve
 from polycount.geometry.shape import Shape
 from polycount.geometry.system import System
 from polycount.routes.method import Ask, Method, Volume
@@ -34,6 +34,8 @@ def _first_interior(body: Body) -> tuple[int, bool]:
     solved = lattice.solve([inside[i] for i in lattice.independent_rows(inside, size + 1)], size)
     if solved and solved[0] == 1:
         return solved[1][0][0], True
+    if has_many_rows(len(inside), size):  # The bound would cost more than the counts that it saves.
+        return 1, False
     cone = presolve(System(size, inside))
     assert cone is not None
     least = cone.tableau.maximize(cone.expressed([[0, -1] + [0] * (size - 1)])[0])[0]
@@ -55,9 +57,11 @@ def _values(
     shape: Shape, body: Body, weight: Polynomial | None, step: int, count: int
 ) -> Work[tuple[int, list[Rational]]]:
     """Find the values at so many multiples of ``step`` in a row; also return the first multiple."""
-    yield Guess(count / 2, "counts of dilates", _OPERATIONS_PER_COUNT)
+    # Only the cones can count far dilates, and they have a way of their own.
+    far = min(step // body.system.scale, 1 << 99)
+    yield Guess(count / 2, "counts of dilates", _OPERATIONS_PER_COUNT * far)
     rows, size = len(body.system.rows), body.dimension + 1
-    yield Wait(1e5 + rows * size * (2000 + rows * size))
+    yield Wait(1e5 * step.bit_length() + rows * size * (2000 + rows * size))
     first, mirrored = _first_interior(body)
     first *= body.system.scale
     mirrored = mirrored and weight is None and first % step == 0

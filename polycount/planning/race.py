@@ -67,9 +67,10 @@ class Entrant:
         """Return the likely time to the end. A guess that is outlived loses its credit."""
         task, since = self.task, self.spent - self._guessed_at
         if isinstance(task, Race):
-            return task.seconds_left() + self._later * max(
-                task.spent + task.seconds_left(), self._last_question
-            )
+            own = task.seconds_left()
+            own += self._later * max(task.spent + own, self._last_question)
+            # The answer may show that the guess for all the work was too high.
+            return max(own, min(self._guessed - since, (own + task.spent) / _LEAST_SHARE))
         if task and task.seconds > _TURN and (left := task.seconds_left()) is not None:
             return left if self.measured else max(left, task.seconds)
         doubt = math.log2(2 + since / (self._guessed + _TURN))
@@ -143,7 +144,7 @@ class Entrant:
         if isinstance(task, Race):
             return task.advance(seconds, shown, watched)
         self._plan.control.advance(task, seconds, shown)
-        if watched and task.seconds > _ESTIMATES_PAY:
+        if watched and task.seconds > min(_ESTIMATES_PAY, 5 * _TURN + 3 * self._guessed):
             task.refine()
         return None
 

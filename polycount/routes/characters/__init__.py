@@ -16,13 +16,13 @@ from polycount.runs.work import Guess, Wait, Work
 _LARGEST_ORDER = 10_000
 
 
-def _margins(problem: Sparse) -> tuple[list[int], list[int]] | None:
+def _margins(problem: Sparse) -> Work[tuple[list[int], list[int]] | None]:
     """Recognise the row and column sums of a whole table, in any order."""
     if any(low != high for _, _, low, high in problem.rows):
         return None
-    lines = networks.completed(problem.rows) or networks.completed(
-        networks.sparsified(problem) or ()
-    )
+    if not (lines := networks.completed(problem.rows)):
+        yield Wait(2e3 * len(problem.rows) * len(problem.sizes))
+        lines = networks.completed(networks.sparsified(problem) or ())
     if not lines or any(len(set(slopes)) > 1 for _, slopes, _, _ in lines):
         return None
     sides = [[line for line in lines if line[1][0] == sign] for sign in (1, -1)]
@@ -59,7 +59,7 @@ class Characters(Method):
         yield Wait(3e3 * shape.variables)
         if problem is NOTHING:
             return 0
-        if (found := _margins(problem)) is None:
+        if (found := (yield from _margins(problem))) is None:
             return NotImplemented
         sides = [pair for pair in (found, found[::-1]) if max(*pair[0], *pair[1]) < _LARGEST_ORDER]
         if not sides:

@@ -17,7 +17,7 @@ from polycount.geometry.sparse import Sparse, SparseRow
 from polycount.geometry.system import Constraints
 from polycount.routes.dynamic.sweep import WHAT
 from polycount.runs.compiled import Compiled
-from polycount.runs.work import Guess, Room, Work
+from polycount.runs.work import Guess, Room, Wait, Work
 
 _MOST_ROWS_OF_A_BOX = 6
 _BYTES_IN_PYTHON = 40
@@ -63,9 +63,11 @@ def box(problem: Sparse) -> tuple[Guess, Work[int]] | None:
 
 
 def _count_in_box(sizes: Row, others: int, rows: Sequence[SparseRow]) -> Work[int]:
+    planes = 1 + sum(map(int.bit_length, sizes)) // 32
+    yield Wait(min(1e9, math.prod(row[3] + 1 for row in rows) * planes))  # To clear the array.
     task = partial(kernel.dynamic.box_task, sizes, rows, kernel.lanes() if kernel.built else 0)
-    planes = yield Compiled(WHAT, "variables", [task], lambda: _box(sizes, rows))
-    return others * sum(plane << 32 * place for place, plane in enumerate(planes))
+    found = yield Compiled(WHAT, "variables", [task], lambda: _box(sizes, rows))
+    return others * sum(plane << 32 * place for place, plane in enumerate(found))
 
 
 def _box(sizes: Row, rows: Sequence[SparseRow]) -> Generator[Any, None, list[int]]:
