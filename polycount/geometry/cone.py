@@ -73,34 +73,39 @@ def dual(rows: Rows, width: int) -> tuple[Solo, Any]:
     ways.append(
         _hull(kernel.geometry.description_task, in_order, rank, lambda: _described(in_order, rank))
     )
-
-    def spread(ray: Vector) -> Vector:
-        entries = dict(zip(kept, ray))
-        return tuple([entries.get(k, 0) for k in range(width)])
-
-    def finish(result: Any) -> Dual:
-        return Dual(lines, sorted(map(spread, result[0]) if lines else result[0]))
-
-    return FirstOf(ways, in_turn=rank <= _LOW_RANK), finish
+    return FirstOf(ways, in_turn=rank <= _LOW_RANK), lambda result: _spread(result[0], kept, lines)
 
 
-def extreme_rows(rows: Rows, width: int) -> Work[list[int]]:
-    """Return the positions of a least set that generates the cone of distinct primitive rows."""
-    rows, kept, _ = _of_full_rank(rows, width)
+def _spread(rays: list[Vector], kept: Row, lines: list[Vector]) -> Dual:
+    """Put zeros in the coordinates that were left out."""
+    if lines:
+        entries = (dict(zip(kept, ray)) for ray in rays)
+        rays = [tuple([own.get(k, 0) for k in range(len(lines[0]))]) for own in entries]
+    return Dual(lines, sorted(rays))
+
+
+def extreme_rows(rows: Rows, width: int) -> Work[tuple[list[int], Dual | None]]:
+    """
+    Return the positions of a least set that generates the cone of distinct primitive rows.
+
+    If the facets were found on the way, they come too.
+    """
+    rows, kept, lines = _of_full_rank(rows, width)
     rank = len(kept)
     programs = _hull(kernel.geometry.extreme_task, rows, rank, lambda: _extreme(rows, rank))
     if rank <= _LOW_RANK:
         ways = [_hull(kernel.geometry.incremental_task, rows, rank)] * (rank > 2)
-        return list((yield FirstOf([*ways, programs], in_turn=True))[1])
+        rays, found = yield FirstOf([*ways, programs], in_turn=True)
+        return list(found), _spread(rays, kept, lines) if rays else None
     yield Guess(len(rows), "linear programs", 4 * len(rows) * rank * rank)
     order = sorted(range(len(rows)), key=lambda i: tuple(rows[i]))
     described = _hull(kernel.geometry.description_task, [rows[i] for i in order], rank)
     rays, found = yield FirstOf([programs, described])
     if rays is None:
-        return list(found)
+        return list(found), None
     if len(lattice.independent_rows(rays, rank)) == rank:  # The cone has no line.
-        return sorted(order[i] for i in found)
-    return list((yield programs)[1])
+        return sorted(order[i] for i in found), _spread(rays, kept, lines)
+    return list((yield programs)[1]), None
 
 
 def _extreme(rows: Rows, rank: int) -> Generator[None, None, tuple[None, list[int]]]:

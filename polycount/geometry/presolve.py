@@ -146,7 +146,7 @@ def has_many_rows(rows: int, dimension: int) -> bool:
 def irredundant(system: System) -> System:
     """Drop the rows of a tidied system that follow from the others."""
     rows = [(1,) + (0,) * system.dimension, *system.rows]
-    kept = Control().finish(extreme_rows(rows, system.dimension + 1))
+    kept, _ = Control().finish(extreme_rows(rows, system.dimension + 1))
     return system.with_rows([rows[i] for i in kept if i])
 
 

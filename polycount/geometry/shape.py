@@ -13,6 +13,8 @@ from polycount.geometry.system import Constraints, System
 from polycount.runs.control import Control
 from polycount.runs.work import Guess, Wait, Work
 
+_MANY_FACETS = 1000
+
 
 class Shape:
     """
@@ -84,16 +86,19 @@ class Shape:
             elif not self.given.points:
                 self._constraints = hull.facets_of(self.variables, None)
             else:
-                size = self.variables + 1
-                facets = cone.likely_facets(len(self.given.points), self.variables)
-                # They are only the start of the work that asks for them.
-                yield Guess(facets, "facets", 300 * size * size)
-                self._facets = self._facets or cone.dual(self.given.generators(), size)
-                work, finish = self._facets
-                found = yield work
-                if self._constraints is None:
-                    self._constraints = hull.facets_of(self.variables, finish(found))
+                self._constraints = yield from self._facets_of(self.given)
         return self._constraints
+
+    def _facets_of(self, given: Hull) -> Work[Constraints]:
+        size, likely = self.variables + 1, cone.likely_facets(len(given.points), self.variables)
+        if likely > _MANY_FACETS:  # Then it pays to know whether the points lie in a subspace.
+            likely = cone.likely_facets(len(given.points), self.dimension())
+        # Each costs five times as much in the guess, as they are only the start of a route's work.
+        yield Guess(likely, "facets", 300 * size * size, lambda: bool(self._constraints))
+        if self._constraints is None:
+            self._facets = self._facets or cone.dual(given.generators(), size)
+            found = yield self._facets[0]
+        return self._constraints or hull.facets_of(self.variables, self._facets[1](found))
 
     @property
     def constraints(self) -> Constraints:
@@ -129,14 +134,22 @@ class Shape:
         """Find one point of each minimal face, the extreme rays and the lines."""
         if self._hull is None and self.given and self.given.bounded:
             points = list(dict.fromkeys(self.given.points))
-            kept = (yield from cone.extreme_rows(points, self.variables + 1)) if points else []
+            size = self.variables + 1
+            kept, dual = (yield from cone.extreme_rows(points, size)) if points else ([], None)
+            if dual and self._constraints is None:
+                self._constraints = hull.facets_of(self.variables, dual)
             self._hull = Hull([points[i] for i in kept])
         elif self._hull is None:
             body = yield from self.presolving()
             if body is None:
                 return Hull([])
             size, rows = body.dimension + 1, body.system.rows
-            yield Guess(cone.likely_facets(len(rows), size - 1), "vertices", 40 * size * size)
+            likely = cone.likely_facets(len(rows), size - 1)
+            yield Guess(
+                likely ** (0.7 if body.bounded and body.degenerate else 1),
+                "vertices",
+                40 * size * size,
+            )
             work, finish = cone.dual([(1,) + (0,) * (size - 1), *rows], size)
             self._hull = hull.hull_of(body, finish((yield work)))
         return self._hull
@@ -154,8 +167,10 @@ class Shape:
     def dimension(self) -> int:
         """Return the dimension; that of the empty set is -1."""
         if self.given:
-            rows = self.given.generators() if self.given.points else []
-            return len(lattice.independent_rows(rows, self.variables + 1)) - 1
+            if "rank" not in self.notes:
+                rows = self.given.generators() if self.given.points else []
+                self.notes["rank"] = len(lattice.independent_rows(rows, self.variables + 1))
+            return int(self.notes["rank"]) - 1
         body = self.body()
         return body.dimension if body else -1
 

@@ -66,6 +66,8 @@ class Entrant:
     def seconds_left(self) -> float:
         """Return the likely time to the end. A guess that is outlived loses its credit."""
         task, since = self.task, self.spent - self._guessed_at
+        if task is None and self.guess and self.guess.done():
+            return self.set_up()
         if isinstance(task, Race):
             own = task.seconds_left()
             own += self._later * max(task.spent + own, self._last_question)

@@ -29,11 +29,12 @@ def as_seconds(operations: float, slowdown: int = _PURE_LOOPS) -> float:
 
 
 class Guess(NamedTuple):
-    """The work ahead is likely to be ``amount`` units, of so many operations ``each``."""
+    """The work ahead is likely to be ``amount`` units of so many operations, unless ``done``."""
 
     amount: float
     unit: str
     each: float
+    done: Callable[[], bool] = bool
 
     def seconds(self) -> float:
         """Return the guess as a time."""

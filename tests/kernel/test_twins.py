@@ -177,7 +177,7 @@ def test_hulls(d, size, variants):
     tight = [[ray for ray in rays if not dot(ray, point)] for point in points]
     assert all(dot(ray, point) >= 0 for ray in rays for point in points)
     corners = [i for i, own in enumerate(tight) if len(lattice.independent_rows(own, d + 1)) == d]
-    assert variants(lambda: sorted(done(cone.extreme_rows(points, d + 1)))) == corners
+    assert variants(lambda: sorted(done(cone.extreme_rows(points, d + 1))[0])) == corners
 
 
 @pytest.mark.parametrize("goal", [SimplexGoal.VOLUMES, SimplexGoal.SERIES])

@@ -13,6 +13,7 @@ from polycount.errors import EmptyError
 from polycount.exact.numbers import Row, common_denominator
 from polycount.formulas.weights import Polynomial
 from polycount.geometry import networks
+from polycount.geometry.presolve import has_many_rows
 from polycount.geometry.shape import Shape
 from polycount.geometry.sparse import NOTHING, Sparse, bounding, tightened
 from polycount.routes.dynamic import layers, orders, semirings, tree
@@ -138,6 +139,10 @@ def _problem(shape: Shape) -> Work[Sparse | None]:
     """Find the sparse rows. The facets of a hull are seldom sparse, so those can wait."""
     if shape.given:
         yield Wait(math.inf, lambda: shape.known_constraints is not None)
+    if (rows := shape.known_constraints) and has_many_rows(len(rows.inequalities), shape.variables):
+        sample = rows.inequalities[:: 1 + len(rows.inequalities) // 16]
+        if 4 * sum(row[1:].count(0) for row in sample) < len(sample) * shape.variables:
+            yield Wait(math.inf)  # Under many dense rows no two states merge.
     return (yield from bounding(shape)) if shape.variables else None
 
 

@@ -75,7 +75,7 @@ def _started(
         yield _walk_guess(len(points), len(lattice.independent_rows(points, size)))
     job = SimplexJob(points, goal, largest, weight)
     size, scale, index, compiled = job.measures()
-    simplices, unit, each = _walk_guess(len(points), size)
+    simplices, unit, each, _ = _walk_guess(len(points), size)
     if job.moments:
         each += size * len(job.moments.steps) * (3 + job.moments.bits // 32)
         compiled = compiled and job.period < 1 << 40
