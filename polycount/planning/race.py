@@ -26,9 +26,11 @@ from polycount.runs.work import Guess, Wait, Work
 logger = logging.getLogger("polycount")
 
 _LEAST_SHARE, _TRIAL_SHARE, _MOST_SHARE = 1 / 64, 1 / 8, 1 / 3
+_HOPELESS = 1e6  # An entrant that seems so many times slower gets a quarter of the least share.
 _TRUST = 0.5, 1, 2  # The power by which a share falls, if none, one or both times are measured.
 # In seconds: the shortest turn, and the work after which a tree's size is worth sampling.
 _TURN, _ESTIMATES_PAY = 3e-4, 0.03
+_SPRINT = 5e-3
 _LAST = Wait(math.inf)
 _NEVER = 1e200
 
@@ -260,22 +262,27 @@ class Race:
         times = [entrant.seconds_left() + 1e-6 for entrant in self.entrants]
         least = min(times)
         favourite = self.entrants[times.index(least)]
-        due: list[tuple[float, int, Entrant]] = []
+        trusted, hopeless = favourite.measured, _HOPELESS * (least + favourite.spent)
+        when, rival = math.inf, favourite
         for entrant, time in zip(self.entrants, times):
-            trust = _TRUST[entrant.measured + favourite.measured]
-            share = min(_MOST_SHARE, max(_LEAST_SHARE, (least / time) ** trust / 2))
-            if entrant.untried:
+            if entrant is favourite or time >= _NEVER:
+                continue
+            if time > hopeless:
+                share = _LEAST_SHARE / 4
+            else:
+                share = (least / time) ** _TRUST[entrant.measured + trusted] / 2
+                share = min(_MOST_SHARE, max(_LEAST_SHARE, share))
+            if entrant.task and entrant.untried:
                 share = max(share, _TRIAL_SHARE)
-            if entrant is not favourite and time < _NEVER:
-                due.append(
-                    ((entrant.spent + entrant.set_up() + _TURN / 2) / share, len(due), entrant)
-                )
-        if not due:
-            return favourite, max(_TURN, favourite.spent), True
-        when, _, rival = min(due)
+            if (due := (entrant.spent + entrant.set_up() + _TURN / 2) / share) < when:
+                when, rival = due, entrant
+        # A pause has its price, so a clear favourite that should be done soon may try to be.
+        if least < _SPRINT and sorted(times)[1] > 2 * least and favourite.guess:
+            when = max(when, min(_SPRINT, 2 * favourite.guess.seconds()))
         if when <= favourite.spent:
             return rival, max(_TURN, rival.spent / 2), False
-        return favourite, max(_TURN, min(when - favourite.spent, favourite.spent)), True
+        turn = min(when - favourite.spent, max(favourite.spent, 2 * least))
+        return favourite, max(_TURN, turn), True
 
     def _turn(
         self, entrant: Entrant, seconds: float | None, shown: bool, watched: bool = False

@@ -14,6 +14,7 @@ from polycount.runs.work import Guess, Wait, Work
 
 # The table of the roots' powers has this many entries at most, and their primes stay easy to find.
 _LARGEST_ORDER = 10_000
+_UNIT = "orbits of roots of unity"
 
 
 def _margins(problem: Sparse) -> Work[tuple[list[int], list[int]] | None]:
@@ -41,9 +42,7 @@ def _cost(margins: Margins) -> Guess:
     each = (margins.degrees[-1] + 8 * len(margins.degrees)) * (
         1.5 + margins.bound().bit_length() / 130
     )
-    return Guess(
-        terms := margins.terms(), "orbits of roots of unity", each + 2e5 / min(terms, 1 << 99)
-    )
+    return Guess(terms := margins.terms(), _UNIT, each + 2e5 / min(terms, 1 << 99))
 
 
 class Characters(Method):
@@ -56,9 +55,12 @@ class Characters(Method):
         rows = shape.known_constraints
         if rows is None or len(rows.equations) < 3 or (problem := propagated(shape)) is None:
             return NotImplemented
-        yield Wait(3e3 * shape.variables)
         if problem is NOTHING:
             return 0
+        if (least_order := max(problem.sizes, default=0)) >= _LARGEST_ORDER:
+            return NotImplemented
+        yield Guess(least_order ** min(2, shape.variables // 5), _UNIT, 10 * least_order)
+        yield Wait(3e3 * shape.variables)
         if (found := (yield from _margins(problem))) is None:
             return NotImplemented
         sides = [pair for pair in (found, found[::-1]) if max(*pair[0], *pair[1]) < _LARGEST_ORDER]

@@ -24,14 +24,14 @@ from polycount.runs.work import Guess, Wait, Work
 
 # More orders are tried while that is under this part of the best plan's likely cost.
 _PART_FOR_PLANNING = 1 / 6
-_QUICK_TRIES, _WIDER_TRIES = 8, 48
+_QUICK_TRIES, _WIDER_TRIES, _MOST_DOUBT = 8, 48, 100
 # A plan joins one that is running only if its bound is this many times lower.
 _BETTER = 2
 # Up to this dimension, draws from a bounding box are as quick, and keep their seeds' meaning.
 _DIMENSION_OF_BOXES = 9
 # Past these operations, or sizes, the layers for draws are not tried.
 _DRAWING_COST, _DRAWING_SIZE = 1e9, 64
-_BATCH = 4096
+_SMALL_VALUE, _BATCH = 100, 4096
 
 
 def _likely_states(plan: Plan) -> float:
@@ -96,6 +96,10 @@ class _Sweeps:
         return (yield from self._finish(plan, problem))
 
     def first(self) -> Work[Any]:
+        sizes = self._problem.sizes
+        # With large values even the planning can wait.
+        if (usual := min(sorted(sizes)[len(sizes) // 2], 1 << 99)) > _SMALL_VALUE:
+            yield Guess(usual ** min(3, len(self._problem.rows)), "states in a layer", len(sizes))
         yield Wait(2 * self._each)
         self.plan = _best(self._plans, self._each, None, _QUICK_TRIES)
         assert self.plan
@@ -106,9 +110,13 @@ class _Sweeps:
         first = self.plan or _best(self._plans, self._each, None, 1)
         assert first
         # Nothing says that it will do better, so it is a little worse unless the search is cheap.
-        search = Guess(_WIDER_TRIES, "orders", self._each / _PART_FOR_PLANNING)
+        # Another order seldom takes more than a third off the logarithm of the cost.
+        searching = _WIDER_TRIES * self._each / _PART_FOR_PLANNING
+        least = min(_likely(first) ** 0.65, _MOST_DOUBT * searching)
+        search = Guess(_WIDER_TRIES, "orders", max(searching, least) / _WIDER_TRIES)
         yield min(_guess(first, 1.1 * self._factor), search, key=Guess.seconds)
         variants = yield from _variants(self._shape, self._problem, counting)
+        yield Wait(min(_WIDER_TRIES * self._each, _PART_FOR_PLANNING * _likely(first)))
         best, source = _best(self._plans, self._each, first, _WIDER_TRIES), self._problem
         for variant in variants:
             plan = _best(orders.plans(variant, self._marked), self._each, None, _WIDER_TRIES)

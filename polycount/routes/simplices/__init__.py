@@ -46,7 +46,7 @@ def _walk_guess(points: int, size: int) -> Guess:
     )
 
 
-def _corners(shape: Shape, exactly: bool = False) -> Work[Rows]:
+def _corners(shape: Shape, exactly: bool = False, boxes: bool = True) -> Work[Rows]:
     """Find sorted points that span a polytope; none if it is empty or unbounded."""
     size, points = shape.variables + 1, shape.corners
     if not points:
@@ -60,7 +60,12 @@ def _corners(shape: Shape, exactly: bool = False) -> Work[Rows]:
             return ()
         count, d = len(body.system.rows), body.dimension
         likely = likely_facets(count, d) ** (0.7 if body.degenerate else 1)
-        yield _walk_guess(min(int(likely), 10**9) + d, d + 1)
+        walk = _walk_guess(min(int(likely), 10**9) + d, d + 1)
+        if boxes:  # They hold at least as many points as the normalised volume.
+            width = math.log(int(body.spread) + 1) - math.log(d)
+            volume = math.exp(min(500, d * width - math.log(body.tableau.index)))
+            walk = walk._replace(each=walk.each + min(volume / walk.amount, _largest_box(size)))
+        yield walk
     elif len(points) <= _POINTS_PER_COORDINATE * size and not exactly:
         return sorted(set(map(tuple, points)))
     return sorted(map(tuple, (yield Ask("vertices", shape, later=1, free=True)).points))
@@ -130,7 +135,7 @@ class Simplices(Method):
 
     def volume(self, shape: Shape) -> Work[Any]:
         """Add up the determinants."""
-        if not (points := (yield from _corners(shape))):
+        if not (points := (yield from _corners(shape, boxes=False))):
             return NotImplemented
         job, d, scale = yield from _started(points, Goal.VOLUMES)
         parts = [mpq(size, math.prod(degrees)) for degrees, (size,) in (yield job).items()]
@@ -138,7 +143,7 @@ class Simplices(Method):
 
     def integral(self, shape: Shape, weight: Polynomial) -> Work[Any]:
         """Add up the moments, for which the corners are dilated to integers."""
-        if not (points := (yield from _corners(shape))):
+        if not (points := (yield from _corners(shape, boxes=False))):
             return NotImplemented
         job, d, scale = yield from _started(points, Goal.MOMENTS, 0, dict.fromkeys(weight, 1))
         factors = [
