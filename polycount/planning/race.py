@@ -193,14 +193,15 @@ def _passed_on() -> Work[Any]:
 class Race:
     """The work on one question. Its entrants are called up as long as none is about to finish."""
 
-    finished = False
+    finished = _started = False
     result: Any = None
     spent = 0.0
     _limit: LimitError | None = None
 
     def __init__(self, ask: Ask, plan: Plan) -> None:
         self._ask, self._plan = ask, plan
-        self._waiting: Any = entrants_for(ask, plan)
+        self._waiting = entrants_for(ask, plan)
+        self._rivals: list[Entrant] = []  # Those that are called up first, from the end.
         self.entrants: list[Entrant] = []
         self.winners: dict[str, None] = {}
         self._name = None
@@ -221,7 +222,7 @@ class Race:
 
     def seconds_left(self) -> float:
         """Return the likely time that the favourite still needs."""
-        if self._waiting or self.finished:
+        if self._rivals or self.finished or not self._started:
             return 0.0
         return min((entrant.seconds_left() for entrant in self.entrants), default=0.0)
 
@@ -229,9 +230,10 @@ class Race:
         """Work for about so long, and take at least one turn."""
         began = perf_counter()
         in_turn = self._ask.question in IN_TURN
-        if self._waiting and not self.finished:
-            self._call_up(shown, in_turn)
         while not self.finished:
+            if self._rivals or not self._started:
+                self._call_up(shown, in_turn)
+                continue
             if not self.entrants:
                 raise self._limit or NoRoute()
             left = began + seconds - perf_counter()
@@ -246,16 +248,21 @@ class Race:
         self.spent += perf_counter() - began
 
     def _call_up(self, shown: bool, in_turn: bool) -> None:
-        for entrant in self._waiting:
+        """Start entrants one by one. One that is about to finish may do so before the next."""
+        while not self.finished:
+            entrant = self._rivals.pop() if self._rivals else next(self._waiting, None)
+            if entrant is None:
+                break
             self.entrants.append(entrant)
             self._turn(entrant, None, shown)
-            while not (in_turn or self.finished) and entrant.spent < _TURN:
+            start = entrant.spent
+            while not (in_turn or self.finished) and entrant.spent < start + _TURN:
                 if entrant not in self.entrants or entrant.seconds_left() > _TURN / 2:
                     break
                 self._turn(entrant, _TURN, shown)
-            if self.finished or entrant.alone:
-                break
-        self._waiting = None
+            if entrant.alone:
+                self._waiting = iter(())
+        self._started = True
 
     def _choose(self) -> tuple[Entrant, float, bool]:
         """Return the entrant that is furthest behind its share, and the length of its turn."""
@@ -296,7 +303,7 @@ class Race:
             self._limit = self._limit or error
             self._drop(entrant)
             if entrant.name == self._plan.forced and entrant.name not in (
-                e.name for e in self.entrants
+                e.name for e in (*self.entrants, *self._rivals)
             ):
                 raise
             return None
@@ -309,13 +316,10 @@ class Race:
             return self._drop(entrant)
         if type(entrant.answer) is not Rivals:
             return self._finish(entrant)
-        place = self.entrants.index(entrant)
-        rivals = [Entrant(entrant.name, work, self._plan) for work in entrant.answer]
-        self.entrants[place : place + 1] = rivals
-        for rival in rivals:
-            rival.spent = rival._guessed_at = entrant.spent / len(rivals)
-            if not self.finished:
-                self._turn(rival, None, shown)
+        self.entrants.remove(entrant)
+        for work in reversed(entrant.answer):
+            self._rivals.append(rival := Entrant(entrant.name, work, self._plan))
+            rival.spent = rival._guessed_at = entrant.spent / len(entrant.answer)
         return None
 
     def _drop(self, entrant: Entrant) -> None:

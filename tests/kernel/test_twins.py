@@ -253,7 +253,7 @@ def test_layers(seed, variants):
         )
         plan = orders.plan_for(problem.loose, problem.rows, order)
         assert variants(lambda plan=plan: done(sweep(plan)) or 0) == len(points)
-    for offer in (layers.box, layers.halves, lambda problem: tree.tree(problem, 1e9)):
+    for offer in (layers.box, layers.halves, tree.tree):
         if offer(problem):
             assert variants(lambda offer=offer: done(offer(problem)[1])) == len(points)
 

@@ -36,7 +36,8 @@ _SMALL_VALUE, _BATCH = 100, 4096
 
 def _likely_states(plan: Plan) -> float:
     """A bound ignores that the rows depend on each other, which matters most for small values."""
-    return float(plan.states ** min(0.9, 0.4 + max(plan.sizes).bit_length() / 20))
+    exponent = max(0.4 + max(plan.sizes).bit_length() / 20, max(1, len(plan.rows)) ** -0.35)
+    return float(plan.states ** min(0.9, exponent))
 
 
 def _likely(plan: Plan) -> float:
@@ -143,6 +144,14 @@ def _after(guess: Guess, work: Work[Any]) -> Work[Any]:
     return (yield from work)
 
 
+def _offered(find: Callable[[Sparse], Any], problem: Sparse, cost: float = 0) -> Work[Any]:
+    """Look for a kind of layer only when its turn has come."""
+    if cost:
+        yield Wait(cost)
+    offer = find(problem)
+    return (yield from _after(*offer)) if offer else NotImplemented
+
+
 def _problem(shape: Shape) -> Work[Sparse | None]:
     """Find the sparse rows. The facets of a hull are seldom sparse, so those can wait."""
     if shape.given:
@@ -188,12 +197,12 @@ class Dynamic(Method):
         """Offer every kind of layer that applies."""
         if (problem := (yield from _problem(shape))) is None or problem is NOTHING:
             return NotImplemented if problem is None else 0
-        offers = [offer for offer in (layers.box(problem), layers.halves(problem)) if offer]
-        most = min([math.inf, *(min(g.amount, 1e99) * g.each for g, _ in offers)])
-        if offer := tree.tree(problem, most):
-            offers.append(offer)
-        sweeps = _Sweeps(shape, problem, _count)
-        return Rivals([*(_after(*offer) for offer in offers), sweeps.first(), sweeps.wider(True)])
+        sweeps, planning = _Sweeps(shape, problem, _count), orders.try_cost(problem)
+        arrays = _offered(layers.box, problem), _offered(layers.halves, problem)
+        trees = _offered(tree.tree, problem, planning)
+        if len(problem.rows) >= len(problem.sizes) - 1:  # As in a graph.
+            return Rivals([trees, sweeps.first(), *arrays, sweeps.wider(True)])
+        return Rivals([*arrays, sweeps.first(), trees, sweeps.wider(True)])
 
     def sum(self, shape: Shape, weight: Polynomial) -> Work[Any]:
         """Carry partial moments beside the count."""

@@ -44,9 +44,9 @@ def elimination_order(
     return cost, order
 
 
-def tree(problem: Sparse, most: float) -> tuple[Guess, Work[int]] | None:
-    """Offer to eliminate, unless that takes more than so many operations."""
-    found = elimination_order(problem.sizes, problem.rows, min(most, _MOST_OPERATIONS))
+def tree(problem: Sparse) -> tuple[Guess, Work[int]] | None:
+    """Offer to eliminate, unless the tables are far too large."""
+    found = elimination_order(problem.sizes, problem.rows, _MOST_OPERATIONS)
     checks = sum(len(row[0]) for row in problem.rows) / len(problem.sizes)
     return found and (
         Guess(found[0] / 10, "entries of tables", 4 + checks / 2),
