@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import itertools
 import math
 from collections import defaultdict
@@ -143,6 +144,21 @@ def _section(height: Row) -> Any:
     return lambda ray: [dot(_unit(ray), axis) / dot(_unit(ray), normal) for axis in (first, second)]
 
 
+def _roomiest(normals: Rows, cones: Sequence[Rows]) -> Any:
+    """Return the section, of a few, in which the closest two cones are furthest apart."""
+
+    def room(place: Any) -> float:
+        polygons = [list(map(place, rays)) for rays in cones]
+        corners = list(itertools.chain(*polygons))
+        pairs = itertools.combinations(map(_mean, polygons), 2)
+        extent = max(max(column) - min(column) for column in zip(*corners))
+        return round(min(itertools.starmap(math.dist, pairs), default=0) / float(extent), 6)
+
+    choices = (1, 2, 4) if len(normals) == 3 and 10 < len(cones) < 200 else (1,)
+    heights = itertools.product(choices, repeat=len(normals))
+    return max((_section([dot(w, column) for column in zip(*normals)]) for w in heights), key=room)
+
+
 def _on_sphere(ax: Any, cell: Cell, vector: Any) -> _Point:
     """Draw a chamber's walls as arcs, and return a point for its label."""
     shape = cell.shape
@@ -170,6 +186,7 @@ def chambers(fan: Fan, columns: Rows, names: Sequence[str], ax: Any) -> Any:
 
     columns = [[column[k] for k in pivots] for column in columns]
     tips: list[Any] = list(columns)
+    own_figure = ax is None
     if family.rank - parameters.affine == 2:
         shown = [k - parameters.affine for k in pivots[-2:]]
         names = [names[k] for k in shown]
@@ -178,13 +195,15 @@ def chambers(fan: Fan, columns: Rows, names: Sequence[str], ax: Any) -> Any:
             ax.annotate("", column, (0, 0), arrowprops={"arrowstyle": "-|>", "color": _INK})
         _label_axes(ax, names)
     elif len((dual := cone_generators(columns, 3)).rays) >= 3:
-        place = _section(list(map(sum, zip(*dual.rays))))
+        place = _roomiest(dual.rays, [list(map(vector, c.shape.rays)) for c in cells])
         ax, polygons = (
             _axes(ax, 2),
             [_around([place(vector(r)) for r in c.shape.rays]) for c in cells],
         )
         tips = [any(column) and place(column) for column in columns]
         ax.set_axis_off()
+        if own_figure:
+            ax.set_position((0.04, 0.04, 0.92, 0.92))
     else:  # No plane meets every ray.
         ax, polygons = _axes(ax, 3), []
         tips = [any(column) and _unit(column) for column in columns]
@@ -195,30 +214,57 @@ def chambers(fan: Fan, columns: Rows, names: Sequence[str], ax: Any) -> Any:
         ax.fill(*zip(*polygon), facecolor=colour, edgecolor=_INK, linewidth=0.8)
     for i, j in edges:
         ax.plot(*zip(centres[i], centres[j]), color=_ACCENT, linewidth=1.2, linestyle=":")
-    badge = {"boxstyle": "circle", "facecolor": "white", "edgecolor": _ACCENT}
-    for number, centre in enumerate(centres):
-        ax.text(
-            *centre,
-            str(number),
-            ha="center",
-            va="center",
-            size=9 if len(cells) < 40 else 5,
-            bbox=badge,
-        )
     labels = defaultdict(list)
     for k, (column, tip) in enumerate(zip(columns, tips)):
         if any(column):
             labels[tuple(round(float(v), 9) for v in tip)].append(f"A_{{{k}}}")
-    middle = _mean(centres)
-    for tip, label in labels.items():
+    for tip in labels:
         ax.scatter(*tip, color=_INK, s=20, zorder=3)
-        outwards = [a - b for a, b in zip(tip, middle)]
-        ax.text(
-            *tip,
-            f" ${', '.join(label)}$ ",
-            size=12,
-            ha="left" if outwards[0] >= 0 else "right",
-            va="bottom" if outwards[1] >= 0 else "top",
-        )
     ax.set_aspect("equal")
+    page, middle = _Page(ax, list(labels)), _mean(centres)
+    size = 9 if len(cells) < 16 else 7 if len(cells) < 40 else 5
+    badge = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": _ACCENT}
+    for number, centre in enumerate(centres):
+        page.write(
+            str(number),
+            centre,
+            middle,
+            size * (0.8 + 0.2 * len(str(number))),
+            size=size,
+            bbox=badge,
+        )
+    for tip, label in labels.items():
+        page.write(f"${', '.join(label)}$", tip, middle, 11 * len(label), size=12)
     return ax
+
+
+class _Page:
+    """Puts each label at the nearest free place, with a line to its point if that is far."""
+
+    def __init__(self, ax: Any, dots: Sequence[_Point]) -> None:
+        self._ax, self._flat = ax, not hasattr(ax, "zaxis")
+        if self._flat:
+            ax.autoscale_view()
+            ax.apply_aspect()
+        self._taken = [(self._in_points(dot), 2.0) for dot in dots if self._flat]
+
+    def _in_points(self, point: _Point) -> complex:
+        return complex(*self._ax.transData.transform(point)) * 72 / float(self._ax.figure.dpi)
+
+    def write(self, text: str, point: _Point, middle: _Point, radius: float, **style: Any) -> None:
+        """Write a label of this radius, and if it must move, rather away from the middle."""
+        style.update(ha="center", va="center", zorder=4)
+        if not self._flat:
+            self._ax.text(*point, text, **style)
+            return
+        start = self._in_points(point)
+        outwards = cmath.phase(start - self._in_points(middle))
+        turns = sorted(range(-8, 8), key=abs)
+        shifts = (cmath.rect(r, outwards + k * math.pi / 8) for r in range(0, 90, 3) for k in turns)
+        near = [(at, own + radius) for at, own in self._taken if abs(at - start) < 150]
+        shift = next((s for s in shifts if all(abs(start + s - at) > gap for at, gap in near)), 0j)
+        self._taken.append((start + shift, radius))
+        if abs(shift) > radius + 4 * ("bbox" not in style):
+            style["arrowprops"] = {"arrowstyle": "-", "color": _INK, "lw": 0.5, "shrinkB": 0}
+        offset = shift.real, shift.imag
+        self._ax.annotate(text, point, offset, textcoords="offset points", **style)

@@ -7,6 +7,7 @@ from collections import defaultdict
 from fractions import Fraction as F
 
 import flint
+import matplotlib.text
 import networkx
 import numpy
 import pytest
@@ -266,3 +267,11 @@ def test_pictures_refuse_axes_of_the_wrong_dimension():
     flat = pc.Polyhedron(vertices=[[0, 0], [1, 2]]).plot()
     with pytest.raises(pc.InputError, match="projection='3d'"):
         pc.Polyhedron([[1, 1, 1]], [2]).plot(flat)
+
+
+def test_labels_of_chambers_do_not_collide():
+    ax = pc.polytopes.kostant("B3").plot()
+    ax.figure.canvas.draw()
+    boxes = [matplotlib.text.Text.get_window_extent(text) for text in ax.texts]
+    assert len(boxes) == 23 + 9
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
