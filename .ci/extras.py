@@ -5,4 +5,5 @@ import sys
 
 config = configparser.ConfigParser()
 config.read("setup.cfg")
-print(*(config["options.extras_require"][name] for name in sys.argv[1:]))
+groups = {**config["options.extras_require"], "required": config["options"]["install_requires"]}
+print(*(groups[name] for name in sys.argv[1:]))

@@ -239,6 +239,13 @@ def combined(first: str, operation: str, second: str) -> str:
         return str(getattr(one, operation)(other).coalesce())
 
 
+def _names(space: Any, kind: Any) -> list[Any]:
+    return [
+        space.get_dim_name(kind, k) if space.has_dim_name(kind, k) else None
+        for k in range(space.dim(kind))
+    ]
+
+
 def _distinct(names: Sequence[str | None], taken: Sequence[str], letter: str) -> tuple[str, ...]:
     found = list(taken)
     for k, name in enumerate(names):
@@ -255,7 +262,7 @@ class Sets:
     def __init__(self, text: str) -> None:
         isl, union = _islpy(), parsed(text)
         kinds, self._context = isl.dim_type, union.get_ctx()
-        self.parameters: tuple[str, ...] = tuple(union.get_space().get_var_names(kinds.param))
+        self.parameters: tuple[str, ...] = tuple(_names(union.get_space(), kinds.param))
         self._sets: list[Any] = []
         self._inputs = 0
         if isinstance(union, isl.UnionSet):
@@ -267,9 +274,9 @@ class Sets:
             self._inputs = self._sets[0].dim(kinds.in_) if self._sets else 0
         spaces, k = [own.get_space() for own in self._sets], self._inputs
         if k:
-            self.parameters += _distinct(spaces[0].get_var_names(kinds.in_), self.parameters, "i")
+            self.parameters += _distinct(_names(spaces[0], kinds.in_), self.parameters, "i")
         self.variables = [
-            _distinct(space.get_var_names(kinds.out), self.parameters, "x") for space in spaces
+            _distinct(_names(space, kinds.out), self.parameters, "x") for space in spaces
         ]
         if isinstance(union, isl.UnionMap):
             self._sets = [own.wrap().flatten() for own in self._sets]
