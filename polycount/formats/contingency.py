@@ -76,6 +76,12 @@ def read(grid: Grid) -> Description:
                     f"{cell(line, k)}: a table holds only counts, and no "
                     f"{'relations' if grid.relations else brief(value)}"
                 )
+    for kind, names in (("row", grid.labels), ("column", grid.header)):
+        if inner := next(filter(_TOTAL.fullmatch, (names or ())[:-1]), None):
+            raise InputError(
+                f"the {kind} {brief(inner)} is ambiguous, as totals must come last; delete it if "
+                "it holds totals, and else rename it"
+            )
     named, adding = named_totals(grid), sums_add_up(grid)
     last_row, last_column = (
         name or all(adding) or (sums and any(named)) for name, sums in zip(named, adding)

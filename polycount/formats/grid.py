@@ -137,7 +137,7 @@ def _lines_of(sheet: Any) -> list[Line]:
 
 
 def of_workbook(data: bytes) -> Sheet:
-    """Read the sheet that has data; of several, the one that was open."""
+    """Read the sheet that has numbers; of several, the one that was open."""
     try:
         import openpyxl
     except ImportError:
@@ -159,6 +159,11 @@ def of_workbook(data: bytes) -> Sheet:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise.
         raise InputError(f"this is no .xlsx workbook, or a damaged one: {error}") from None
+    filled = [
+        (title, lines)
+        for title, lines in filled
+        if any(any(map(_is_number, row)) for _, row in lines)
+    ] or filled[:1]
     if len(filled) > 1:
         warn(f"the workbook has {len(filled)} sheets with data; {brief(filled[0][0])} was read")
     lines = filled[0][1] if filled else []

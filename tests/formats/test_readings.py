@@ -135,6 +135,8 @@ def test_tables():
     assert read(csv(TABLE), "a.csv").variables()[:2] == ("a_yes", "a_no")
     with pytest.warns(UserWarning, match="table"):
         read("3,1,2\n1,2,4\n5,2,2\n", "a.csv")
+    with pytest.raises(pc.InputError, match="totals must come last"):
+        read(csv([*TABLE, ["Total", 8, 10, 18]]), "a.csv")
     with pytest.raises(pc.InputError, match=r"the total is 5, but the row adds up to 4"):
         read(csv(TABLE).replace("1,4", "1,5"), "a.csv")
 
@@ -144,8 +146,10 @@ def test_workbooks():
 
     def saved(rows):
         book, file = openpyxl.Workbook(), io.BytesIO()
+        book.active.append(["A cover sheet"])
+        sheet = book.create_sheet()
         for row in rows:
-            book.active.append(row)
+            sheet.append(row)
         book.save(file)
         return file.getvalue()
 
