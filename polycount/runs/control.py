@@ -23,6 +23,7 @@ from polycount.runs.work import Guess, Solo, Wait, Work
 logger = logging.getLogger("polycount")
 
 MEMORY = 2 << 30  # Bytes that the routes may hold, unless the machine has under twice that.
+_LARGE_STATE = 16 << 20
 
 # All in seconds.
 SAVE_INTERVAL = 2.0
@@ -204,7 +205,10 @@ class Control:
         assert self.checkpoint
         began = time.perf_counter()
         for name, run in self._runs.items():
-            self.checkpoint.keep(name, run.saved())
+            # A large layer that has had little of the time would cost more to save than to lose.
+            large = isinstance(run, SoloRun) and run.job.held > _LARGE_STATE
+            if not large or 8 * run.seconds > began - self.started:
+                self.checkpoint.keep(name, run.saved())
         self.checkpoint.save()
         self._saved = time.perf_counter()
         self._save_cost = self._saved - began

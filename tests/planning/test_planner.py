@@ -4,11 +4,12 @@ import functools
 import itertools
 import logging
 import math
+import random
 import warnings
 from fractions import Fraction
 
 import pytest
-from oracles import dot, margins
+from oracles import Stepwise, boxed_points, dot, margins
 
 import polycount as pc
 from polycount.planning import planner
@@ -133,3 +134,15 @@ def test_explain_starts_no_long_work(question):
     assert text.startswith("question: ")
     with pytest.raises(pc.InputError, match="unknown question"):
         pc.Polyhedron([[1]], [1]).explain("colour")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pieces_at_the_end_of_long_paths(seed, compiled):
+    """A polygon's walk is two long paths, and tasks without time leave pieces all along them."""
+    rng = random.Random(seed)
+    rows = [
+        [rng.randint(10**7, 10**7 + 999), round(10**5 * math.cos(a)), round(10**5 * math.sin(a))]
+        for a in (k * math.tau / 40 for k in range(40))
+    ]
+    expected = len(boxed_points([-102] * 2, [102] * 2, rows, []))
+    assert pc.Polyhedron(ieqs=rows).count(route="cones", executor=Stepwise()) == expected
