@@ -82,14 +82,16 @@ def started(stream: Work[None]) -> Work[Work[None]]:
     """Run a listing until it has shown that it works, and return all of it."""
     held: list[Batch] = []
     reply = None
-    # Slow listings stop early too, so that their first point is not kept waiting for long.
-    while sum(batch.size for batch in held) < FIRST_POINTS / (1 + len(held) // 32) ** 2:
+    while True:
         try:
             request = stream.send(reply)
         except StopIteration:
             break
         if isinstance(request, Batch):
             held.append(request)
+            # Slow listings stop early too, so that their first point is not kept waiting for long.
+            if sum(batch.size for batch in held) >= FIRST_POINTS / (1 + len(held) // 32) ** 2:
+                break
         reply = yield Wait(0) if isinstance(request, Batch) else request
     return _chained(held, stream)
 
