@@ -1,7 +1,7 @@
 """
 The Ehrhart polynomial and the volume of the n by n doubly stochastic matrices, with three checks.
 
-    python3 benchmarks/birkhoff.py N [--checkpoint PATH]
+    python3 benchmarks/birkhoff.py N [--keep FOLDER]
 
 Every count is found modulo one prime more than it needs, and must agree there. The polynomial must
 give the count of one more dilate than it was made from. And the volume must be near the asymptotic
@@ -10,7 +10,9 @@ formula of Canfield and McKay (2009).
 
 import argparse
 import math
+import pickle
 import time
+from pathlib import Path
 
 import polycount as pc
 
@@ -22,14 +24,27 @@ def asymptotic_ratio(n, volume):
     return math.exp(own - estimate)
 
 
+def polynomial(B, folder):
+    """Return the Ehrhart polynomial, and keep it, so that an interrupted check can go on."""
+    if folder is None:
+        return B.ehrhart_polynomial()
+    folder.mkdir(parents=True, exist_ok=True)
+    kept = folder / "polynomial.pickle"
+    if not kept.exists():
+        found = B.ehrhart_polynomial(checkpoint=folder / "polynomial.checkpoint")
+        kept.write_bytes(pickle.dumps(found))
+    return pickle.loads(kept.read_bytes())
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.strip().splitlines()[0])
     parser.add_argument("n", type=int)
-    parser.add_argument("--checkpoint", help="save the run here, and resume from here")
+    parser.add_argument("--keep", type=Path, help="a folder to save the run in, and resume from")
     options = parser.parse_args()
     n, start = options.n, time.perf_counter()
     B = pc.polytopes.Birkhoff_polytope(n)
-    q = B.ehrhart_polynomial(checkpoint=options.checkpoint)
+    folder = options.keep and options.keep / str(n)
+    q = polynomial(B, folder)
     coefficients = q.to_sympy().as_poly().all_coeffs()
     volume = coefficients[0]
     print(f"Ehrhart polynomial, after {time.perf_counter() - start:.1f} s:\n{q}")
@@ -37,7 +52,7 @@ def main():
     print(f"over Canfield and McKay's estimate: {asymptotic_ratio(n, volume):.4f}", flush=True)
     # Symmetry and the zeros at -1, ..., 1 - n leave (n - 1)(n - 2)/2 dilates to be counted.
     spare = math.comb(n - 1, 2) + 1
-    count = (spare * B).count(checkpoint=options.checkpoint)
+    count = (spare * B).count(checkpoint=folder and folder / "spare.checkpoint")
     print(
         f"the spare dilate {spare}: {count}, which {'agrees' if count == q(spare) else 'DIFFERS'}"
     )
