@@ -144,6 +144,8 @@ def integer(value: Any, where: str) -> int:
 
 def is_sequence(value: Any) -> bool:
     """Return whether a value holds entries. Text and Sage's polynomials have a length, but none."""
+    if type(value) in (list, tuple, int):
+        return type(value) is not int
     if isinstance(value, str) or hasattr(value, "exponents"):
         return False
     return any(hasattr(value, name) for name in ("__len__", "__next__", "ncols"))
@@ -195,9 +197,10 @@ def vector(value: Any, where: str, length: int | None = None) -> tuple[Rational,
 
 def integer_vector(value: Any, where: str, length: int | None = None) -> Vector:
     """Return a vector of integers."""
+    fits = type(value) in (list, tuple) and length in (None, len(value))
+    if fits and set(map(type, value)) <= {int}:
+        return tuple(value)
     exact = vector(value, where, length)
-    if set(map(type, exact)) <= {int}:
-        return exact
     return tuple(integer(v, f"{where}[{k}]") for k, v in enumerate(exact))
 
 

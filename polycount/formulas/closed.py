@@ -77,7 +77,7 @@ def linear(terms: Terms, constant: int) -> Part:
 def floors_in(node: Node) -> list[Floor]:
     """Return the floors that the polynomials use."""
     found = []
-    for polynomial, symbols in leaves(node):
+    for polynomial, symbols in [node] if type(node) is Part else leaves(node):
         if symbols and type(symbols[-1]) is not int:
             found += [
                 s for s, k in zip(symbols, polynomial.degrees()) if type(s) is Floor and k > 0

@@ -43,21 +43,24 @@ class Substitution:
         """Return the image of a formula. Choices inside it stay as they are."""
         if type(node) is Part:
             used = zip(node.symbols, node.polynomial.degrees())
-            images = [self._image(symbol) if k > 0 else (((symbol, 1),), 0) for symbol, k in used]
-            return _composed(node, images)
+            images = [(symbol, self._image(symbol)) for symbol, k in used if k > 0]
+            return _composed(node, {s: image for s, image in images if image != (((s, 1),), 0)})
         if type(node) is Product:
             return closed.multiplied(map(self.formula, node.parts))
         return Sum(list(map(self.formula, node.parts))) if type(node) is Sum else node
 
 
-def _composed(part: Part, images: list[tuple[Terms, int]]) -> Part:
-    """Replace each symbol by a linear form. The old symbols stay, so equal parts stay equal."""
-    if all(image == (((symbol, 1),), 0) for symbol, image in zip(part.symbols, images)):
+def _composed(part: Part, images: Mapping[Symbol, tuple[Terms, int]]) -> Part:
+    """Replace some symbols by linear forms. The old symbols stay, so equal parts stay equal."""
+    if not images:
         return part
-    symbols = tuple(dict.fromkeys([*part.symbols, *(s for terms, _ in images for s, _ in terms)]))
+    new = [s for terms, _ in images.values() for s, _ in terms if s not in part.symbols]
+    symbols = (*part.symbols, *dict.fromkeys(new))
     context, (one, *gens) = closed.ring(len(symbols))
-    of = dict(zip(symbols, gens))
-    forms = [sum([of[s] * a for s, a in terms], one * constant) for terms, constant in images]
+    of, forms = dict(zip(symbols, gens)), gens[: len(part.symbols)]
+    for k, symbol in enumerate(part.symbols):
+        if image := images.get(symbol):
+            forms[k] = sum([of[s] * a for s, a in image[0]], one * image[1])
     return Part(part.polynomial.compose(*forms, ctx=context), symbols)
 
 
@@ -70,7 +73,7 @@ def without_squared_halves(node: Node) -> Node:
         return node
     # floor((z + 1)/2) is z - floor(z/2).
     odd = {s: ((*s.terms, (s._replace(constant=0), -1)), 0) for s in halves if s.constant}
-    polynomial, symbols = _composed(node, [odd.get(s, (((s, 1),), 0)) for s in node.symbols])
+    polynomial, symbols = _composed(node, odd)
     of = dict(zip(symbols, closed.ring(len(symbols))[1][1:]))
     for half in dict.fromkeys(s._replace(constant=0) for s in halves):
         z, f = sum([of[s] * a for s, a in half.terms]), of[half]
@@ -88,7 +91,7 @@ def with_plainer_halves(node: Node) -> Node:
     for half in closed.floors_in(node) if len(node.polynomial) < _FEW_TERMS else ():
         if half.modulus == 2 and half.constant in (0, 1):
             image = (*half.terms, (half._replace(constant=1 - half.constant), -1)), 0
-            other = _composed(node, [image if s == half else (((s, 1),), 0) for s in node.symbols])
+            other = _composed(node, {half: image})
             node = other if len(other.polynomial) < len(node.polynomial) else node
     return node
 

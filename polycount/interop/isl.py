@@ -23,7 +23,7 @@ _TOKEN = re.compile(
 _LOCAL = threading.local()
 _AFTER = re.compile(r"(?:\s|#[^\n]*|;)*([^\s#;])?")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_SUSPECT = re.compile(r"[^\t\n\r -~]|[0-9]{400}|\^|\brat\b", re.I)
+_SUSPECT_SIGN, _LONG_NUMBER = re.compile(r"[^\t\n\r -\]_-~]"), re.compile("[0-9]{400}")
 # What may complete the start of a text, before the brackets are closed.
 _ENDINGS = [
     "",
@@ -107,7 +107,8 @@ def _check_limits(text: str) -> None:
     if len(text) > MAX_BYTES:
         raise InputError(f"the text is longer than the limit of {MAX_BYTES >> 20} MiB")
     few = text.count("(") + text.count("[") < MAX_NESTING and len(text) < 20 * MAX_NESTING
-    if few and not _SUSPECT.search(text):
+    suspect = not few or _SUSPECT_SIGN.search(text) or "rat" in text.lower()
+    if not (suspect or (len(text) >= 400 and _LONG_NUMBER.search(text))):
         return
     depth = run = 0
     tokens = [token for token in _TOKEN.finditer(text) if token[0][0] != "#"]
@@ -301,8 +302,9 @@ class Sets:
 
 
 def _parts(whole: Any, names: tuple[str, ...]) -> Iterator[Conjunction]:
-    isl = _islpy()
-    for part in whole.compute_divs().make_disjoint().get_basic_sets():
+    isl, parts = _islpy(), list[Any]()
+    whole.compute_divs().make_disjoint().foreach_basic_set(parts.append)
+    for part in parts:
         printer = isl.Printer.to_str(part.get_ctx()).set_output_format(isl.format.EXT_POLYLIB)
         table = printer.print_basic_set(part).get_str()
         count, columns, own, _, floors, _, *numbers = map(
