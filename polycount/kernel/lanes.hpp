@@ -58,7 +58,6 @@ struct Field {
   Vec add(Vec a, Vec b) const { return trim(a + b); }
   Vec sub(Vec a, Vec b) const { return std::min(a - b, a - b + p); }
   Vec fold(Vec a) const { return trim((a & LOW_50) + (a >> 50) * delta); }  // After up to LAZY_SUMS raw sums.
-  Vec accumulate(Vec& running, Vec step, Word) const { return running = add(running, step); }
   void add_product(Products& sum, Vec a, Vec b) const { sum += Products(a) * b; }
   Vec reduce(Products a) const { return sub(Vec(a >> 64), Vec(Products(Vec(a) * inverse) * p >> 64)); }
   Vec mul(Vec a, Vec b) const { return reduce(Products(a) * b); }
@@ -131,12 +130,6 @@ struct Field {
   Vec small(Word value) const { return splat(double(value)); }
   Vec add(const Vec& a, const Vec& b) const { return fold(raw_add(a, b)); }
   Vec sub(const Vec& a, const Vec& b) const { return fold(raw_sub(a, b)); }
-  // Only every fourth reduction is waited for.
-  Vec accumulate(Vec& running, const Vec& step, Word number) const {
-    const Vec reduced = fold(running = raw_add(running, step));
-    if (number % 4 == 3) running = reduced;
-    return reduced;
-  }
   Vec mul(const Vec& a, const Vec& b) const {
     const Vec high = rounded_product(a, b);
     return raw_sub(fold(high), minus_product(high, a, b));
@@ -196,7 +189,6 @@ struct Field {
   Vec fold(const Vec& a) const {
     return trim({_mm512_madd52lo_epu64(_mm512_and_si512(a.v, broadcast(LOW_50).v), _mm512_srli_epi64(a.v, 50), delta.v)});
   }
-  Vec accumulate(Vec& running, const Vec& step, Word) const { return running = add(running, step); }
   void add_product(Products& sum, const Vec& a, const Vec& b) const {
     sum.low.v = _mm512_madd52lo_epu64(sum.low.v, a.v, b.v);
     sum.high.v = _mm512_madd52hi_epu64(sum.high.v, a.v, b.v);

@@ -38,6 +38,23 @@ struct Block : Primes {
     return total;
   }
 
+  // Replaces a cycle of a shift by the running sums of its entries less their mean, and returns the sum of those.
+  // Entries are folded, which leaves room for two in each lazy step.
+  Vec run_along(Vec* row, Word q, Word position, Word shift, Word length, const Vec& mean) const {
+    const Field f = *this;  // A copy cannot alias the row, so it stays in registers.
+    const Vec less = f.sub(Vec{}, mean);
+    Vec reduced{}, total{};
+    for (Word i = 0; i < length; total = f.fold(total)) {
+      Vec running = reduced;
+      for (Word stop = std::min(length, i + LAZY_SUMS); i < stop; ++i) {
+        running = raw_add(running, raw_add(row[position], less));
+        row[position] = reduced = f.fold(running), total = raw_add(total, reduced);
+        position += position >= q - shift ? shift - q : shift;
+      }
+    }
+    return total;
+  }
+
   // Multiplies in a tree, in place, so that the products overlap in the pipeline.
   Vec product(Vec* values, int count) const {
     for (; count > 1; count = (count + 1) / 2)
@@ -322,7 +339,7 @@ class LaneSum final : public Summer {
   void periodic_series(const Block& f, const Vec* form, Word q, const Word* g, int terms, const Vec& over_q) {
     cycle_.resize(std::max(cycle_.size(), size_t(q) * terms));
     for (Word i = 0; i < q * terms; ++i) cycle_[i] = Vec{};
-    cycle_[g[d_]] = f.one;
+    Vec first_sum = cycle_[g[d_]] = f.one;  // Of the first row, which saves a pass over it.
     for (int k = 0; k < d_; ++k) {
       const Word shift = g[k];
       if (!shift) continue;
@@ -333,15 +350,10 @@ class LaneSum final : public Summer {
         Vec* row = &cycle_[size_t(j) * q];
         for (Word i = 0, to = shift; j && i < q; ++i, to = to + 1 == q ? 0 : to + 1)
           row[to] = f.add(row[to], f.convolve(&powers_[1], row - q + i, j, q));
-        const Field local = f;  // A copy cannot alias the row, so it stays in registers.
         for (Word start = 0; start < cycles; ++start) {
-          const Vec mean = f.mul(f.sum(row + start, length, cycles), over_length);
-          Vec running{};
-          for (Word i = 0, position = start; i < length; ++i) {
-            row[position] = local.accumulate(running, local.sub(row[position], mean), i);
-            position += shift;
-            position -= position >= q ? q : 0;
-          }
+          const Vec sum = cycles == 1 && !j ? first_sum : f.sum(row + start, length, cycles);
+          const Vec after = f.run_along(row, q, start, shift, length, f.mul(sum, over_length));
+          if (!j) first_sum = start ? f.add(first_sum, after) : after;
         }
       }
       if (q > 16384) clock_.tick();

@@ -100,7 +100,8 @@ class _Sweeps:
         sizes = self._problem.sizes
         # With large values even the planning can wait.
         if (usual := min(sorted(sizes)[len(sizes) // 2], 1 << 99)) > _SMALL_VALUE:
-            yield Guess(usual ** min(3, len(self._problem.rows)), "states in a layer", len(sizes))
+            states = usual ** min(2, len(self._problem.rows))
+            yield Guess(states, "states in a layer", len(sizes) * usual)
         yield Wait(2 * self._each)
         self.plan = _best(self._plans, self._each, None, _QUICK_TRIES)
         assert self.plan

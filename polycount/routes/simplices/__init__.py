@@ -46,8 +46,14 @@ def _walk_guess(points: int, size: int) -> Guess:
     )
 
 
-def _corners(shape: Shape, exactly: bool = False, boxes: bool = True) -> Work[Rows]:
-    """Find sorted points that span a polytope; none if it is empty or unbounded."""
+def _corners(
+    shape: Shape, exactly: bool = False, boxes: bool = True, lattice_only: bool = False
+) -> Work[Rows]:
+    """
+    Find sorted points that span a polytope; none if it is empty or unbounded.
+
+    With ``lattice_only`` the guess comes from the presolve that the rivals for a count share.
+    """
     size, points = shape.variables + 1, shape.corners
     if not points:
         if shape.given:
@@ -55,8 +61,8 @@ def _corners(shape: Shape, exactly: bool = False, boxes: bool = True) -> Work[Ro
         # Only degenerate vertices make this route better than the cones, and only if they are few.
         rows = shape.constraints
         facets = len(rows.inequalities) + rows.nonnegative * (size - 1)
-        yield Guess(facets**2, "vertices", 1000 * size)
-        if (body := (yield from shape.polytope())) is None:
+        yield Guess(facets**2, "vertices", 1000 * size, lambda: shape.is_presolved(lattice_only))
+        if (body := (yield from shape.polytope(lattice_only))) is None:
             return ()
         count, d = len(body.system.rows), body.dimension
         likely = likely_facets(count, d) ** (0.7 if body.degenerate else 1)
@@ -177,7 +183,7 @@ class Simplices(Method):
 
     def count(self, shape: Shape) -> Work[Any]:
         """Count the points of degree 1; a simplex with a huge box is a question of its own."""
-        if not (points := (yield from _corners(shape))):
+        if not (points := (yield from _corners(shape, lattice_only=True))):
             return NotImplemented
         if max(row[0] for row in points) > _LARGEST_DENOMINATOR:
             return (yield from self._sum(points, {(0,) * shape.variables: 1}, "count"))
@@ -188,7 +194,7 @@ class Simplices(Method):
 
     def sum(self, shape: Shape, weight: Polynomial) -> Work[Any]:
         """Add up the weight over the points of degree 1."""
-        if not (weight and (points := (yield from _corners(shape)))):
+        if not (weight and (points := (yield from _corners(shape, lattice_only=True)))):
             return NotImplemented
         return (yield from self._sum(points, weight, "sum", weight))
 
