@@ -24,17 +24,24 @@ from polycount.geometry.system import System
 from polycount.routes.method import Ask, Method, Volume
 from polycount.runs.work import Guess, Wait, Work
 
-_OPERATIONS_PER_COUNT = 2e5  # The least that asking costs.
+_OPERATIONS_PER_COUNT, _OPERATIONS_PER_ENTRY = 2e5, 300  # The least that asking costs.
+
+
+def _counts(number: float, entries: int, far: int = 1) -> Guess:
+    each = _OPERATIONS_PER_COUNT * far + _OPERATIONS_PER_ENTRY * entries
+    return Guess(number, "counts of dilates", each)
 
 
 def _first_interior(body: Body) -> tuple[int, bool]:
     """Bound below the first dilate with an inner point; say if that is 1 from every facet."""
-    facets, size = irredundant(body.system).rows, body.dimension + 1
-    inside = [[-1, *row] for row in facets]
+    size = body.dimension + 1
+    # Many rows are facets already: they come from a hull, or the presolve has trimmed them.
+    many = has_many_rows(len(body.system.rows), body.dimension)
+    inside = [[-1, *row] for row in (body.system if many else irredundant(body.system)).rows]
     solved = lattice.solve([inside[i] for i in lattice.independent_rows(inside, size + 1)], size)
     if solved and solved[0] == 1:
         return solved[1][0][0], True
-    if has_many_rows(len(inside), size):  # The bound would cost more than the counts that it saves.
+    if many:  # The bound would cost more than the counts that it saves.
         return 1, False
     cone = presolve(System(size, inside))
     assert cone is not None
@@ -59,9 +66,9 @@ def _values(
     """Find the values at so many multiples of ``step`` in a row; also return the first multiple."""
     # Only the cones can count far dilates, and they have a way of their own.
     far = min(step // body.system.scale, 1 << 99)
-    yield Guess(count / 2, "counts of dilates", _OPERATIONS_PER_COUNT * far)
     rows, size = len(body.system.rows), body.dimension + 1
-    yield Wait(1e5 * step.bit_length() + rows * size * (2000 + rows * size))
+    yield _counts(count / 2, rows * size, far)
+    yield Wait(1e5 * step.bit_length() + 500 * count + 3000 * rows * size)
     first, mirrored = _first_interior(body)
     first *= body.system.scale
     mirrored = mirrored and weight is None and first % step == 0
@@ -103,7 +110,9 @@ class Dilates(Method):
     name, is_route = "dilates", False
 
     def _start(self, shape: Shape) -> Work[tuple[Body, int] | None]:
-        yield Guess(shape.variables / 2 + 1, "counts of dilates", _OPERATIONS_PER_COUNT)
+        yield _counts(number := shape.variables / 2 + 1, 0)
+        rows = yield from shape.constraining()
+        yield _counts(number, len(rows.inequalities) * shape.variables)
         body = yield from shape.polytope()
         return None if body is None else (body, (yield from _period(shape)))
 

@@ -121,7 +121,7 @@ class Entrant:
 
     def advance(self, seconds: float, shown: bool, watched: bool = False) -> None:
         """Work for about so long, or until there is news. ``watched`` asks for estimates."""
-        began, self.wait = perf_counter(), None
+        began, guess, self.wait = perf_counter(), self.guess, None
         try:
             if self.task is None:
                 self.step()
@@ -141,6 +141,8 @@ class Entrant:
                     break
         finally:
             self.spent += perf_counter() - began
+            if self.guess is not guess:  # The work that led to a guess does not count against it.
+                self._guessed_at = self.spent
 
     def _work_on(
         self, task: Run | SoloRun | Race, seconds: float, shown: bool, watched: bool

@@ -48,10 +48,12 @@ class Elimination : public Task {
       if (!entry_) begin_table();
       for (; entry_ < entries_; ++entry_, ++steps) {
         if (entry_ && clock.expired()) return false;
-        clock.spend(8 * fill(&table_.values[entry_ * table_.limbs]));
+        // The table is cleared as it fills, so that a large one does not hold up the race.
+        if (entry_ % CLEARED_AT_ONCE == 0) table_.values.resize(std::min(entries_, entry_ + CLEARED_AT_ONCE) * table_.limbs);
+        Limb* value = &table_.values[entry_ * table_.limbs];
+        clock.spend(8 * fill(value)), table_.bits = std::max(table_.bits, length_of(value, table_.limbs));
         for (size_t j = 0; j < digits_.size() && turn(j); ++j) continue;
       }
-      for (size_t i = 0; i < entries_; ++i) table_.bits = std::max(table_.bits, length_of(&table_.values[i * table_.limbs], table_.limbs));
       for (const Table& used : buckets_[k_]) held -= 8.0 * used.values.size();
       buckets_[k_].clear(), buckets_[first_place(table_.scope)].push_back(std::move(table_)), entry_ = 0;
     }
@@ -70,6 +72,7 @@ class Elimination : public Task {
     int limbs = 1, bits = 0;
   };
 
+  static constexpr size_t CLEARED_AT_ONCE = 1 << 12;
   const SparseRows problem_;
   const std::vector<int> order_;
   std::vector<int> places_;
@@ -98,7 +101,7 @@ class Elimination : public Task {
     table_ = {{near.begin(), near.end()}, {}, limbs_for(bits + 1)};
     double size = 1;
     for (int k : near) size *= double(problem_.sizes[k] + 1);
-    hold(held + 8 * size * table_.limbs), table_.values.resize((entries_ = size_t(size)) * table_.limbs);
+    hold(held + 8 * size * table_.limbs), table_.values.reserve((entries_ = size_t(size)) * table_.limbs);
     cursors_.assign(buckets_[k_].size() + rows_[k_].size(), 0), digits_.assign(near.size(), 0), moves_ = Matrix<Word>(int(near.size()) + 1, int(cursors_.size()));
     auto digit = [&](int k) { return k == variable ? near.size() : std::lower_bound(table_.scope.begin(), table_.scope.end(), k) - table_.scope.begin(); };
     int cursor = 0;

@@ -137,7 +137,7 @@ class Incremental : public Task {
     size_t mask = 3;
     while (mask < fresh_.size() * corners_) mask = 2 * mask + 1;
     std::vector<std::pair<int, int>> table(mask + 1, {-1, 0});
-    auto hash = [](int vertex) { return scrambled(Residue(vertex) + 1); };
+    auto hash = [](int vertex) { return scrambled(scrambled(Residue(vertex) + 1)); };  // Once is nearly linear, so sums would collide.
     for (int facet : fresh_) {
       const int* own = vertices_[facet];
       Residue sum = 0;

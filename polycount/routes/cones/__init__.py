@@ -24,6 +24,7 @@ from polycount.runs.work import Guess, Wait, Work
 _SMALL_INDEX = 10**6
 # A function with more terms than this may be shorter as a list of its points.
 _FEW_TERMS = 5000
+_LONG_PIECE = 1e6  # Operations.
 
 
 def _pieces(index: int, dimension: int) -> float:
@@ -58,6 +59,23 @@ def _guess(body: Body, index: int, lanes: float = 1) -> Guess:
     return Guess(bases, "bases", wide * (summing + 3 * rows * d) + 2e5 / bases)
 
 
+def _polytope(shape: Shape, lattice_only: bool = False) -> Work[Body | None]:
+    """Presolve. No facet of a hull is redundant, so Barnette's lower bound on the bases holds."""
+    if shape.given:
+        rows = yield from shape.constraining()
+        facets, d = len(rows.inequalities), shape.variables - len(rows.equations)
+        yield Guess(max(1, (facets - d) * (d - 1)), "bases", 3 * facets * d)
+    return (yield from shape.polytope(lattice_only))
+
+
+def _announced(body: Body, guess: Guess) -> Work[None]:
+    """Give the guess, and the time of one sum over characters, which cannot be paused."""
+    yield guess
+    d = body.dimension
+    if (piece := 4 * d * min(_index(body), 1 << min(19, 8 + d // 2))) > _LONG_PIECE:
+        yield Wait(piece)
+
+
 class Cones(Method):
     """Walks the bases, and sums each cone over its characters."""
 
@@ -65,23 +83,23 @@ class Cones(Method):
 
     def count(self, shape: Shape) -> Work[Any]:
         """Sum the constant terms."""
-        if (body := (yield from shape.polytope(lattice_only=True))) is None:
+        if (body := (yield from _polytope(shape, lattice_only=True))) is None:
             return NotImplemented
-        yield _guess(body, _index(body))
+        yield from _announced(body, _guess(body, _index(body)))
         return (yield from sums.count(body, by_rays=False))
 
     def sum(self, shape: Shape, weight: Polynomial) -> Work[Any]:
         """Sum higher terms, for each of the linear forms whose powers make the weight."""
-        if (body := (yield from shape.polytope(lattice_only=True))) is None:
+        if (body := (yield from _polytope(shape, lattice_only=True))) is None:
             return NotImplemented
-        yield _guess(body, _index(body), _forms(body, weight, 3))
+        yield from _announced(body, _guess(body, _index(body), _forms(body, weight, 3)))
         powers, bound = Powers.of(weight), sums.size_bound(body, weight)
         totals, remainders = yield from sums.modular_sums(body, powers, Goal.MOMENTS, bound)
         return mpq(remainders.recover(totals[1, 0][0], bound), powers.denominator)
 
     def volume(self, shape: Shape) -> Work[Any]:
         """Sum the leading terms, which need no group."""
-        if (body := (yield from shape.polytope())) is None:
+        if (body := (yield from _polytope(shape))) is None:
             return NotImplemented
         yield _guess(body, 1, 2 + _index(body).bit_length())
         one = {(0,) * shape.variables: 1}
@@ -89,17 +107,17 @@ class Cones(Method):
 
     def integral(self, shape: Shape, weight: Polynomial) -> Work[Any]:
         """Do the same for each of the linear forms whose powers make the weight."""
-        if (body := (yield from shape.polytope())) is None:
+        if (body := (yield from _polytope(shape))) is None:
             return NotImplemented
         yield _guess(body, 1, (2 + _index(body).bit_length()) * _forms(body, weight, 2))
         return Volume((yield from sums.integral(body, weight)), body.dimension)
 
     def ehrhart(self, shape: Shape, weight: Polynomial | None) -> Work[Any]:
         """Sum each cone for each residue of the dilation."""
-        if (body := (yield from shape.polytope())) is None:
+        if (body := (yield from _polytope(shape))) is None:
             return NotImplemented
         guess = _guess(body, _index(body), 4)
-        yield guess._replace(each=2 * guess.each)
+        yield from _announced(body, guess._replace(each=2 * guess.each))
         return (yield from dilates(body, weight, guess))
 
     def vertices(self, shape: Shape) -> Work[Any]:

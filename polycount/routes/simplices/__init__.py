@@ -19,7 +19,7 @@ from polycount.geometry.system import Constraints
 from polycount.routes.method import Ask, Method, Volume
 from polycount.routes.simplices.job import Goal, SimplexJob
 from polycount.runs.jobs import Tally
-from polycount.runs.work import Guess, Stepwise, Work
+from polycount.runs.work import Guess, Stepwise, Wait, Work
 
 # With more points than this to a coordinate, the inner ones are dropped before any tableau.
 _POINTS_PER_COORDINATE = 12
@@ -30,6 +30,7 @@ _FEW_POINTS = 20_000  # That may be held and sorted.
 # A generating function is a list of points only within so many tableau entries and terms.
 _FUNCTION_ENTRIES, _FUNCTION_POINTS = 10**8, 5000
 _IN_PYTHON = 100
+_RANK_IN_LONG_NUMBERS = 2000  # Operations for each entry.
 
 
 class _Start(NamedTuple):
@@ -72,7 +73,12 @@ def _corners(
             volume = math.exp(min(500, d * width - math.log(body.tableau.index)))
             walk = walk._replace(each=walk.each + min(volume / walk.amount, _largest_box(size)))
         yield walk
-    elif len(points) <= _POINTS_PER_COORDINATE * size and not exactly:
+        points = (yield Ask("vertices", shape, later=1, free=True)).points
+        if len(points) > _POINTS_PER_COORDINATE * size:
+            yield _walk_guess(len(points), d + 1)
+            yield Wait(_RANK_IN_LONG_NUMBERS * len(points) * size)
+        return sorted(map(tuple, points))
+    if len(points) <= _POINTS_PER_COORDINATE * size and not exactly:
         return sorted(set(map(tuple, points)))
     return sorted(map(tuple, (yield Ask("vertices", shape, later=1, free=True)).points))
 
@@ -85,7 +91,9 @@ def _started(
     if len(points) * size > 200:
         yield _walk_guess(len(points), len(lattice.independent_rows(points, size)))
     job = SimplexJob(points, goal, largest, weight)
-    size, scale, index, compiled = job.measures()
+    if not (compiled := job.is_compiled()):  # The way to the first simplex is long in Python.
+        yield Wait(_IN_PYTHON * len(points) * size * min(len(points), 10 * size))
+    size, scale, index = job.measures()
     simplices, unit, each, _ = _walk_guess(len(points), size)
     if job.moments:
         each += size * len(job.moments.steps) * (3 + job.moments.bits // 32)

@@ -78,12 +78,16 @@ class SimplexJob:
         whole: Triangulation = self._made[None]
         return whole
 
-    def measures(self) -> tuple[int, int, int, bool]:
-        """Return the rank, the scale, the first determinant, and whether the kernel takes it."""
+    def is_compiled(self) -> bool:
+        """Return whether the kernel takes the numbers."""
+        return bool(self._compiled(False) or self._compiled(True))
+
+    def measures(self) -> tuple[int, int, int]:
+        """Return the rank, the scale, and the first determinant."""
         if found := self._compiled(False) or self._compiled(True):
-            return found[1], found[2], found[3], True
+            return found[1], found[2], found[3]
         whole = self._exact()
-        return len(whole.root.rows), whole.scale, whole.root.determinant, False
+        return len(whole.root.rows), whole.scale, whole.root.determinant
 
     def run(self, items: Sequence[Item], budget: float) -> Outcome:
         """Work on items for about ``budget`` seconds."""
