@@ -72,6 +72,11 @@ def facets_of(variables: int, dual: Dual | None) -> Constraints:
     return Constraints(variables, dual.rays, dual.lines)
 
 
+def conversion_cost(body: Body, points: int) -> float:
+    """Guess the operations that :func:`in_user_coordinates` takes."""
+    return points * (1000 + 200 * len(body.system.images))
+
+
 def in_user_coordinates(body: Body, rows: Rows) -> Rows:
     """Return points ``(q, w)`` of a body's own lattice as primitive rows ``(q, x)``."""
     system, size = body.system, len(body.system.images) + 1

@@ -8,12 +8,22 @@ from polycount.exact import lattice
 from polycount.exact.numbers import Rational, Row, Rows, cleared, dot, primitive
 from polycount.geometry import cone, hull
 from polycount.geometry.hull import Hull
-from polycount.geometry.presolve import Body, presolve
+from polycount.geometry.presolve import Body, has_many_rows, presolve
 from polycount.geometry.system import Constraints, System
 from polycount.runs.control import Control
 from polycount.runs.work import Guess, Wait, Work
 
 _MANY_FACETS = 1000
+# If a row's slopes have more bits, the minors are likely to be too long for the kernel.
+_WIDE_BITS, _IN_PYTHON = 100, 12
+
+
+def _presolve_cost(rows: Constraints, trim: bool) -> float:
+    n, count = rows.variables, len(rows.inequalities)
+    entries = n * (count + len(rows.equations) + n)
+    if count and sum(v.bit_length() for v in rows.inequalities[count // 2][1:]) > _WIDE_BITS:
+        entries *= _IN_PYTHON
+    return 1e5 + entries * (200 + n) + count * (6000 if trim and has_many_rows(count, n) else 1000)
 
 
 class Shape:
@@ -113,9 +123,7 @@ class Shape:
         """Presolve the real polyhedron, or only for its lattice points; ``None`` if empty."""
         if lattice_only not in self._bodies:
             rows = yield from self.constraining()
-            n = rows.variables
-            entries = n * (len(rows.inequalities) + len(rows.equations) + n)
-            yield Wait(1e5 + entries * (200 + n), lambda: lattice_only in self._bodies)
+            yield Wait(_presolve_cost(rows, self.trim), lambda: lattice_only in self._bodies)
         if lattice_only not in self._bodies:
             self._bodies[lattice_only] = presolve(rows.solved(self.trim), lattice_only, self.trim)
         return self._bodies[lattice_only]
@@ -130,8 +138,12 @@ class Shape:
         body = yield from self.presolving(lattice_only)
         return body if body and body.dimension and body.bounded else None
 
-    def hulling(self) -> Work[Hull]:
-        """Find one point of each minimal face, the extreme rays and the lines."""
+    def hulling(self, nearly_done: Any = None) -> Work[Hull]:
+        """
+        Find one point of each minimal face, the extreme rays and the lines.
+
+        ``nearly_done`` is yielded when only the way back to the user's coordinates is left.
+        """
         if self._hull is None and self.given and self.given.bounded:
             points = list(dict.fromkeys(self.given.points))
             size = self.variables + 1
@@ -151,7 +163,11 @@ class Shape:
                 40 * size * size,
             )
             work, finish = cone.dual([(1,) + (0,) * (size - 1), *rows], size)
-            self._hull = hull.hull_of(body, finish((yield work)))
+            found = yield work
+            if nearly_done:
+                yield nearly_done
+            yield Wait(hull.conversion_cost(body, len(found[0])))
+            self._hull = hull.hull_of(body, finish(found))
         return self._hull
 
     def keep_hull(self, found: Hull) -> Hull:

@@ -92,7 +92,9 @@ class Entrant:
 
     def set_up(self) -> float:
         """Return the time of the next step, if that cannot be paused."""
-        return self.wait.seconds() if self.wait else 0.0
+        if self.wait:
+            return self.wait.seconds()
+        return self.task.set_up if type(self.task) is Race else 0.0
 
     def step(self, reply: Any = None, error: Exception | None = None) -> None:
         """Let the work go on to its next request."""
@@ -198,6 +200,7 @@ class Race:
     finished = _started = False
     result: Any = None
     spent = 0.0
+    set_up = 0.0  # The time of the step that it stopped before, for lack of time.
     _limit: LimitError | None = None
 
     def __init__(self, ask: Ask, plan: Plan) -> None:
@@ -230,7 +233,7 @@ class Race:
 
     def advance(self, seconds: float, shown: bool = True, watched: bool = False) -> None:
         """Work for about so long, and take at least one turn."""
-        began = perf_counter()
+        began, is_due, self.set_up = perf_counter(), self.set_up > 0, 0.0
         in_turn = self._ask.question in IN_TURN
         while not self.finished:
             if self._rivals or not self._started:
@@ -239,12 +242,16 @@ class Race:
             if not self.entrants:
                 raise self._limit or NoRoute()
             left = began + seconds - perf_counter()
-            if len(self.entrants) == 1 or in_turn:
-                entrant = min(self.entrants, key=_rank_in_turn)
-                self._turn(entrant, left, shown, watched)
+            if alone := len(self.entrants) == 1 or in_turn:
+                entrant, turn, favourite = min(self.entrants, key=_rank_in_turn), left, True
             else:
                 entrant, turn, favourite = self._choose()
-                self._turn(entrant, min(turn, left), shown and favourite, True)
+            # A race within a race lets the outer one decide when a long step is due.
+            if not is_due and max(left, _SPRINT / 5) < (step := entrant.set_up()) < _NEVER:
+                self.set_up = step
+                break
+            is_due = False
+            self._turn(entrant, min(turn, left), shown and favourite, watched or not alone)
             if perf_counter() >= began + seconds:
                 break
         self.spent += perf_counter() - began

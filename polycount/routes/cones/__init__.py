@@ -17,7 +17,7 @@ from polycount.geometry.presolve import Body
 from polycount.geometry.shape import Shape
 from polycount.routes.cones import sums, terms
 from polycount.routes.cones.dilates import dilates
-from polycount.routes.method import Method, Volume
+from polycount.routes.method import ALONE, Method, Volume
 from polycount.runs.work import Guess, Wait, Work
 
 # Up to this determinant of the inequalities, the rays' own is not worth finding.
@@ -128,6 +128,8 @@ class Cones(Method):
         repeats = 10 if body.degenerate else 1
         yield Guess(likely_facets(rows, d) * repeats, "bases", 100 + 6 * rows * d)
         found = yield terms.vertices(body)
+        yield ALONE
+        yield Wait(hull.conversion_cost(body, len(found)))
         return shape.keep_hull(hull.Hull(hull.in_user_coordinates(body, found)))
 
     def generating_function(self, shape: Shape) -> Work[Any]:

@@ -16,7 +16,7 @@ from polycount.formulas.weights import Polynomial
 from polycount.geometry.cone import likely_facets
 from polycount.geometry.shape import Shape
 from polycount.geometry.system import Constraints
-from polycount.routes.method import Ask, Method, Volume
+from polycount.routes.method import ALONE, Ask, Method, Volume
 from polycount.routes.simplices.job import Goal, SimplexJob
 from polycount.runs.jobs import Tally
 from polycount.runs.work import Guess, Stepwise, Wait, Work
@@ -92,6 +92,8 @@ def _started(
         yield _walk_guess(len(points), len(lattice.independent_rows(points, size)))
     job = SimplexJob(points, goal, largest, weight)
     if not (compiled := job.is_compiled()):  # The way to the first simplex is long in Python.
+        guess = _walk_guess(len(points), size)
+        yield guess._replace(each=guess.each * _IN_PYTHON)
         yield Wait(_IN_PYTHON * len(points) * size * min(len(points), 10 * size))
     size, scale, index = job.measures()
     simplices, unit, each, _ = _walk_guess(len(points), size)
@@ -224,7 +226,7 @@ class Simplices(Method):
 
     def vertices(self, shape: Shape) -> Work[Any]:
         """Drop the inner points of a hull, or find the hull of the rows."""
-        return (yield from shape.hulling())
+        return (yield from shape.hulling(ALONE))
 
     def _points(self, shape: Shape, most: int, entries: float) -> Work[Any]:
         if not (points := (yield from _corners(shape))):

@@ -91,9 +91,11 @@ class SimplexJob:
 
     def run(self, items: Sequence[Item], budget: float) -> Outcome:
         """Work on items for about ``budget`` seconds."""
-        outcome, points = self.listing(items, budget)
-        if self.weight and self.goal is Goal.POINTS:
-            outcome.tally[1,] = [weights.total(self.weight, points)]
+        if not (self.weight and self.goal is Goal.POINTS):
+            return self.listing(items, budget)[0]
+        # Most of the time goes into the weight, which is evaluated here.
+        outcome, points = self.listing(items, budget / (1 + len(self.weight)))
+        outcome.tally[1,] = [weights.total(self.weight, points)]
         return outcome
 
     def listing(self, items: Sequence[Item], budget: float) -> tuple[Outcome, list[Vector]]:
