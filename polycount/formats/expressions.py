@@ -41,7 +41,6 @@ SPELLINGS = {
 SPELLINGS.update(
     {"·": "*", "×": "*", "⋅": "*", ";": ",", "&&": "and", "∧": "and", "∣": "|", "≠": "!="}
 )
-_RELATIONS = ("<", "<=", "=", ">=", ">")
 _CLOSERS = {"(": ")", "[": "]"}
 
 
@@ -92,6 +91,9 @@ class Parser:
     ``loose_fractions`` reads ``1/2x`` as x/2, which otherwise has no clear meaning.
     """
 
+    _words: tuple[str, ...] = ("and", "or", "not")
+    _relations: tuple[str, ...] = ("<", "<=", "=", ">=", ">")
+
     def __init__(
         self, text: str, known: Collection[str] | None = None, loose_fractions: bool = False
     ) -> None:
@@ -120,7 +122,7 @@ class Parser:
         tokens, opened = self._tokens, list[int]()
         for match in _TOKEN.finditer(self._text):
             kind, text = match.lastgroup or "", SPELLINGS.get(match[0], match[0])
-            if kind == "name" and text.lower() in ("and", "or", "not"):
+            if kind == "name" and text.lower() in self._words:
                 kind, text = "sign", text.lower()
             token = Token(kind, text, match.start())
             if kind == "name" and self._is_part_of_a_number(token):
@@ -141,7 +143,7 @@ class Parser:
                     raise self._error(token, f"brackets are nested over {MAX_NESTING} deep")
             elif text in (")", "]") and opened:
                 opened.pop()
-            elif text in _RELATIONS:
+            elif text in self._relations:
                 self._enclose_comparisons.update(opened)
             tokens.append(token)
         tokens.append(Token("end", "", len(self._text.rstrip())))
@@ -231,7 +233,7 @@ class Parser:
         ends: list[int] = []
         while end := self._item_end(position):
             after = self._tokens[end]
-            if after.kind != "end" and after.text not in (",", "and", ")", "]", *_RELATIONS):
+            if after.kind != "end" and after.text not in (",", "and", ")", "]", *self._relations):
                 break
             ends.append(end)
             if after.text != "," or self._text[after.start] != ",":
@@ -248,7 +250,7 @@ class Parser:
             return items
         ends = self._list_ends(self._position)
         # In "0 <= i, j < n" the comma separates two constraints. A third name shows a list.
-        if relation and len(ends) > 1 and (after := self._tokens[ends[-1]]).text in _RELATIONS:
+        if relation and len(ends) > 1 and (after := self._tokens[ends[-1]]).text in self._relations:
             shared = simple and len(ends) > 2 and after.text[0] == relation.text[0] != "="
             if len(ends) > 2 and not shared:
                 raise self._error(
@@ -266,7 +268,7 @@ class Parser:
 
     def _chain(self) -> list[Comparison]:
         lefts, result, tokens = self._side(None, False), [], list[Token]()
-        while token := self._accept(*_RELATIONS):
+        while token := self._accept(*self._relations):
             tokens.append(token)
             if {"<", ">"} <= {token.text[0] for token in tokens}:
                 raise self._error(token, "a chain must run one way; split it in two")
@@ -325,8 +327,8 @@ class Parser:
                 raise self._error(token, f"a number would have over {MAX_DIGITS} digits")
         return total
 
-    def _product(self) -> Expression:
-        result, divided = self._signed(), False
+    def _product(self, first: Expression | None = None) -> Expression:
+        result, divided = self._signed() if first is None else first, False
         while True:
             token, previous = self._token, self._tokens[self._position - 1]
             if self._accept("*", "/"):
