@@ -2,18 +2,79 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Sequence
 
+from gmpy2 import mpq
+
 from polycount.errors import InputError
 from polycount.exact.numbers import Rational, brief
-from polycount.formats.grid import Grid, cell
-from polycount.formats.source import check_size, warn
+from polycount.formats.grid import Grid, Sheet, cell
+from polycount.formats.source import check_size, looks_numeric, warn
 from polycount.geometry.description import Description
 
 _TOTAL = re.compile(
     r"((row|column|col|grand)[ _.]?)?(totale?s?|sums?|summe|all|margins?|gesamt|Σ):?", re.I
 )
+
+
+_RANGE = re.compile(r"[0-9.]+ ?[-–—] ?[0-9.]+|[0-9]+ ?\+|[<>≤≥]=? ?[0-9.]+|[(\[].+[)\]]")
+_MISSING = re.compile(r"n/?a|nan|null|none|[-.?]+", re.I)
+_MARK = "_"  # Before a label that would pass for a number.
+
+
+def is_total(label: str) -> bool:
+    """Return whether a row or a column is called a total."""
+    return bool(_TOTAL.fullmatch(label))
+
+
+def _rises(cells: Sequence[str]) -> bool:
+    """Programs sort the levels of a factor."""
+    numbers = [mpq(c) for c in cells if re.fullmatch(r"-?[0-9]{1,18}(\.[0-9]{1,18})?", c)]
+    return len(numbers) == len(cells) > 1 and all(a < b for a, b in itertools.pairwise(numbers))
+
+
+def _are_labels(cells: Sequence[str]) -> bool:
+    return is_total(cells[-1]) or any(map(_RANGE.fullmatch, cells))
+
+
+def with_marked_labels(sheet: Sheet, declared: bool) -> Sheet:
+    """Make words of a table's labels where those are numbers or ranges."""
+    width = max((len(cells) for _, cells in sheet.lines if looks_numeric(cells[-1])), default=0)
+    block = [k for k, (_, cells) in enumerate(sheet.lines) if len(cells) == width]
+    if width < 3 or len(block) < 3:
+        return sheet
+    first, *body = rows = [list(sheet.lines[k][1]) for k in block]
+    margin = min(next(k for k, word in enumerate(cells) if word) for cells in body)
+    corner, top, side = first[margin], first[margin + 1 :], [cells[margin] for cells in body]
+    if not (top and all(top) and all(side) and (declared or is_total(side[-1]))):
+        return sheet
+    # Whatever stands in the corner above a column of numbers, and is none, names their factor.
+    both = not (re.search("[0-9]", corner) or _MISSING.fullmatch(corner)) and _rises(top)
+    if worded_side := _are_labels(side) or (both and _rises(side)):
+        for cells in rows if _RANGE.fullmatch(corner) else body:
+            cells[margin] = _MARK * (not re.search(r"[^\W\d]", cells[margin])) + cells[margin]
+    if _are_labels(top) or (both and worded_side and any(map(looks_numeric, side))):
+        first[margin + 1 :] = [_MARK * looks_numeric(word) + word for word in top]
+        if corner and not _are_labels(top):
+            warn(
+                f"line {sheet.lines[block[0]][0]} was read as labels, but may hold counts. If so, "
+                "put a row of labels above it; if not, empty its first cell"
+            )
+    lines = list(sheet.lines)
+    for k, cells in zip(block, rows):
+        lines[k] = lines[k][0], cells
+    return sheet._replace(lines=lines)
+
+
+def _check_no_labels(counts: Sequence[Rational], where: str, cure: str) -> None:
+    """Counts that rise may be the levels of a factor, and most likely are if they rise by 1."""
+    steps = {b - a for a, b in itertools.pairwise(counts)}
+    if steps == {1}:
+        raise InputError(f"{where} is ambiguous, as it may hold labels. {cure}")
+    if steps and min(steps) > 0:
+        warn(f"{where} was read as counts, but may hold labels. {cure}")
 
 
 def with_margins(
@@ -87,6 +148,13 @@ def read(grid: Grid) -> Description:
         name or all(adding) or (sums and any(named)) for name, sums in zip(named, adding)
     )
     rows = grid.rows
+    # With labels on one side only, those of the other may be numbers.
+    if grid.labels and not grid.header and len(rows) > 2 and not last_row:
+        cure = "If so, empty its first cell; if not, put a row of labels above it"
+        _check_no_labels(rows[0], f"line {grid.lines[0]}", cure)
+    if grid.header and not grid.margin and len(rows[0]) > 2 and not last_column:
+        cure = "If so, delete its name; if not, put a column of labels before it"
+        _check_no_labels([row[0] for row in rows[: len(rows) - last_row]], "the first column", cure)
     for row, line in zip(rows, grid.lines) if last_column else ():
         if sum(row[:-1]) != row[-1]:
             raise InputError(
@@ -108,4 +176,5 @@ def read(grid: Grid) -> Description:
             )
     cells = [row[: len(row) - last_column] for row in rows[: len(rows) - last_row]]
     header = grid.header if grid.header and len(grid.header) == len(rows[0]) else None
-    return with_margins(list(map(sum, cells)), list(map(sum, zip(*cells))), grid.labels, header)
+    labels = (own and [name.removeprefix(_MARK) for name in own] for own in (grid.labels, header))
+    return with_margins(list(map(sum, cells)), list(map(sum, zip(*cells))), *labels)

@@ -170,6 +170,8 @@ def _bare_matrix(source: str, name: str) -> tuple[Description, str]:
 
 
 def _of_sheet(sheet: grid.Sheet, format: str | None, vrep: bool) -> tuple[Description, str]:
+    if not vrep and format in (None, "table"):
+        sheet = contingency.with_marked_labels(sheet, declared=bool(format))
     found = grid.read(sheet)
     format = "points" if vrep else format or ("table" if contingency.is_table(found) else "csv")
     if format not in _OF_GRIDS:

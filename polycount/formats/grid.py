@@ -227,7 +227,8 @@ def _header_and_body(lines: list[Line]) -> tuple[Line | None, list[Line]]:
         return above, lines[start:]
     numbers = [cell for cell in first if _is_number(cell)]
     years = len(numbers) > 1 and all(re.fullmatch("(19|20)[0-9]{2}", cell) for cell in numbers)
-    if rest and ((len(numbers) > 2 and numbers[0] == "0" and _counts_rows(numbers)) or years):
+    several = len(numbers) > 2 or len(numbers) == len(first) == 2
+    if rest and ((several and numbers[0] == "0" and _counts_rows(numbers)) or years):
         warn(
             f"line {line}: the first row was read as data; if it is a header, give it names, or "
             "delete it"

@@ -7,7 +7,7 @@ from collections import defaultdict
 
 from polycount.errors import InputError
 from polycount.exact.lattice import identity, transpose
-from polycount.exact.numbers import MINUS_SIGNS, Rational, brief, negated
+from polycount.exact.numbers import MINUS_SIGNS, Rational, added, brief, negated, vector
 from polycount.formats.expressions import Parser, linear_row
 from polycount.formats.source import Word, check_size, looks_numeric
 
@@ -314,5 +314,5 @@ class Items:
             )
         except InputError as error:
             raise relation.error(re.sub(r"^line 1, column [0-9]+: ", "", str(error))) from None
-        constant, *slopes = (a - b for a, b in zip(left, right))
+        constant, *slopes = vector(added(left, right, -1), "the constraint")
         return relation, (*slopes, constant), modulus

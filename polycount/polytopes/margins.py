@@ -8,6 +8,7 @@ from typing import Any
 
 from polycount.errors import InputError
 from polycount.exact.numbers import (
+    Rows,
     brief,
     is_sequence,
     matrix,
@@ -19,6 +20,20 @@ from polycount.polyhedron import Polyhedron
 from polycount.polytopes.builder import capped, size_of
 
 
+def _is_frame(table: Any) -> bool:
+    return all(hasattr(table, name) for name in ("index", "columns", "iloc"))
+
+
+def _has_totals(labels: Any, lines: Rows) -> bool:
+    named = len(labels) > 1 and contingency.is_total(str(labels[-1]))
+    return named and all(sum(line[:-1]) == line[-1] for line in lines)
+
+
+def _same_labels(one: Any, other: Any) -> bool:
+    pairs = (one.index, other.index), (one.columns, other.columns)
+    return all(a.is_unique and len(a) == len(b) and set(a) == set(b) for a, b in pairs)
+
+
 def tables(
     rows: Any = None, columns: Any = None, upper: Any = None, like: Any = None
 ) -> Polyhedron:
@@ -26,8 +41,8 @@ def tables(
     Return the tables with these row and column sums. The variables are the cells, row by row.
 
     ``upper`` bounds the cells: a number, or a table of them. ``like`` takes the sums from a table
-    of counts, without totals, and a data frame's labels name the cells. Sums that disagree leave
-    no table, and give a warning.
+    of counts, without totals. A data frame's labels name the cells, mark its totals, and order a
+    frame of bounds. Sums that disagree leave no table, and give a warning.
 
     EXAMPLES::
 
@@ -43,9 +58,11 @@ def tables(
         cells, _ = matrix(like, "like")
         if not all(type(v) is int and v >= 0 for row in cells for v in row):
             raise InputError("like must be a table of counts, which are integers >= 0")
+        if _is_frame(like):
+            like = like.iloc[: len(cells) - _has_totals(like.index, list(zip(*cells)))]
+            like = like.iloc[:, : len(like.columns) - _has_totals(like.columns, cells)]
+            cells, labels = matrix(like, "like")[0], [like.index, like.columns]
         rows, columns = list(map(sum, cells)), list(map(sum, zip(*cells)))
-        if hasattr(like, "columns") and hasattr(like, "to_numpy") and hasattr(like, "index"):
-            labels = [list(map(str, like.index)), list(map(str, like.columns))]
     rows, columns = vector(rows, "rows"), vector(columns, "columns")
     if sum(rows) != sum(columns):
         warnings.warn(
@@ -53,6 +70,8 @@ def tables(
             f"{brief(sum(columns))}",
             stacklevel=2,
         )
+    if labels and _is_frame(upper) and _same_labels(like, upper):
+        upper = upper.loc[like.index, like.columns]
     if is_sequence(upper):
         caps, width = matrix(upper, "upper")
         if (len(caps), width) != (len(rows), len(columns)):
@@ -60,7 +79,8 @@ def tables(
         bounds = list(itertools.chain(*caps))
     else:
         bounds = [] if upper is None else [rational(upper, "upper")] * (len(rows) * len(columns))
-    return capped(contingency.with_margins(rows, columns, *labels), bounds)
+    names = [list(map(str, own)) for own in labels]
+    return capped(contingency.with_margins(rows, columns, *names), bounds)
 
 
 def Birkhoff_polytope(n: Any) -> Polyhedron:

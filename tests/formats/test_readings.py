@@ -26,6 +26,7 @@ def read(text, name="file", **options):
         ("amb_space 2 cone 2 1 0 0 1 grading 3 3 EhrhartSeries", 0),
         ("amb_space 2 cone 2 1 0 1 5 LatticePoints", 6),
         ("2\n1\n-1\n6\npolytope\n", 8),
+        ("amb_space 2 constraints 2 symbolic x[1]+x[2] <= 10; x[1]+1 ~ 2x[2] (3); nonnegative", 18),
         ("amb_space 2 polytope 2 0 9 Equations parallel_threads 2 verbose", 10),
         ("amb_space 2 polytope 2 0 9 congruences 1 1 1 4", 2),
         ("amb_space 2 constraints 2 1 1 = 9 1 0 ~ 1 (3)", 3),
@@ -139,6 +140,41 @@ def test_tables():
         read(csv([*TABLE, ["Total", 8, 10, 18]]), "a.csv")
     with pytest.raises(pc.InputError, match=r"the total is 5, but the row adds up to 4"):
         read(csv(TABLE).replace("1,4", "1,5"), "a.csv")
+
+
+@pytest.mark.parametrize(
+    ("corner", "top", "side"),
+    [
+        ("cyl", "uvw", ["4-5", 6, 8]),
+        ('""', ['"3"', '"4"', '"5"'], ['"4"', '"6"', '"8"']),
+        ("age", "uvw", ["18-25", "26-40", "41+"]),
+        ("children", [0, 1, "2+"], "abc"),
+        ("", ["<5", "5-9", ">=10"], ['"(0, 1]"', '"(1, 2]"', '"(2, 3]"']),
+    ],
+)
+def test_tables_whose_labels_are_numbers(corner, top, side):
+    cells, expected = [[3, 1, 2], [1, 4, 2], [2, 2, 5]], pc.polytopes.tables([6, 7, 9], [6, 7, 9])
+    rows = [[corner, *top], *([name, *row] for name, row in zip(side, cells))]
+    assert read(csv(rows), "a.csv", format="table") == expected
+    totals = [[*row, total] for row, total in zip(rows, ["All", 6, 7, 9])] + [["All", 6, 7, 9, 22]]
+    assert read(csv(totals), "a.csv") == expected
+
+
+def test_counts_that_may_be_labels():
+    for text in "sex,0,1\nF,3,1\nM,1,3", "year,u,v\n2019,3,1\n2020,1,3":
+        with pytest.raises(pc.InputError, match="may hold labels"):
+            read(text, "a.csv", format="table")
+    with pytest.warns(UserWarning, match="read as labels"):
+        assert read("cyl,3,4\n4,3,1\n6,1,3", "a.csv", format="table").count() == 5
+    assert read("cyl,3,4,All\n4,3,1,4\n6,1,3,4\nAll,4,4,8", "a.csv").count() == 5
+    assert read("0-17,3,1\n18+,1,3\n?,0,0", "a.csv", format="table").count() == 5
+    for text in "cyl,4,6\nF,3,1\nM,1,3", "dose,u,v\n10,3,1\n50,1,3", "0,1\n3,1\n1,3":
+        with pytest.warns(UserWarning, match="labels|header"):
+            read(text, "a.csv", format="table")
+    for text in ",0,1\nF,3,1\nM,1,3", ",u,v\n2019,3,1\n2020,1,3", "F,3,1\nM,1,3":
+        assert read(text, "a.csv", format="table").count() == 5
+    with pytest.raises(pc.InputError, match="NA"):
+        read("NA,3,4\n1,2,3\n4,5,6", "a.csv", format="table")
 
 
 def test_workbooks():

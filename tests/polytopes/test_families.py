@@ -30,6 +30,15 @@ def test_a_data_frame_names_the_cells():
     assert P.sum("north_tea") == 0 + 1 + 2 + 3
 
 
+def test_a_data_frame_marks_totals_and_orders_bounds():
+    pandas = pytest.importorskip("pandas")
+    factors = pandas.Series(list("aabbb")), pandas.Series(list("uvuvv"))
+    like = pandas.crosstab(*factors)
+    assert p.tables(like=pandas.crosstab(*factors, margins=True)) == p.tables(like=like)
+    upper = pandas.DataFrame([[3, 0], [0, 2]], ["b", "a"], ["v", "u"])
+    assert list(p.tables(like=like, upper=upper).integral_points()) == [(2, 0, 0, 3)]
+
+
 def partitions(n, largest=9):
     firsts = range(min(n, largest), 0, -1)
     return [(k, *rest) for k in firsts for rest in partitions(n - k, k)] if n else [()]
