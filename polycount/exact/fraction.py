@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import fractions
 import operator
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -45,12 +46,18 @@ class Fraction(fractions.Fraction):
 
     _rational_ = _sage_
 
+    def _mpfr_(self, ring: Any) -> Any:
+        return ring(self._sage_())
+
+    _symbolic_ = _mpfr_
+
     def _latex_(self) -> str:
         return rf"{'-' * (self < 0)}\frac{{{mpz(abs(self.numerator))}}}{{{mpz(self.denominator)}}}"
 
     def __reduce__(self) -> Any:
-        # A pickle of a result then needs no polycount.
-        return fractions.Fraction, (self.numerator, self.denominator)
+        # Outside Sage a pickle of a result needs no polycount. Inside, it must still compare.
+        in_sage = "sage.rings.rational" in sys.modules
+        return Fraction if in_sage else fractions.Fraction, (self.numerator, self.denominator)
 
     def __copy__(self) -> Fraction:
         return self

@@ -17,7 +17,7 @@ from polycount.errors import InputError, LimitError
 from polycount.exact.floors import Floor, Lookup, Symbol
 from polycount.exact.numbers import brief, parse_number, text
 from polycount.formulas import closed, regions
-from polycount.formulas.closed import Choice, Infinite, Node, Part, Product, Region
+from polycount.formulas.closed import Choice, Infinite, Node, Part, Product, Region, Sum
 from polycount.formulas.text import Writer, numerator
 
 _IDENTIFIER = re.compile("[A-Za-z][A-Za-z0-9_]{0,62}")
@@ -33,6 +33,7 @@ OF_ISL = set(
     "true".split()
 )
 _LONGEST_SUM = 100  # Compilers recurse on the terms of one expression.
+_FEW_CASES = 64
 _WORD = 1 << 63
 
 
@@ -77,12 +78,21 @@ def set_for_isl(region: Region, names: Sequence[str]) -> str:
     return f"{{ [{', '.join(safe)}] : {_Isl(safe).region(region) or 'true'} }}"
 
 
+def _cases(node: Node) -> int:
+    """Bound the ways in which a formula's conditions can fall."""
+    inner = list(map(_cases, closed.children(node)))
+    return 1 + sum(inner) if type(node) is Choice else math.prod(inner)
+
+
 def to_isl(node: Node, names: Sequence[str]) -> str:
     """Return a piecewise quasi-polynomial in isl's notation; its floors must hold linear forms."""
     writer = _Isl(safe := _for_isl(names))
+    # isl adds pieces that overlap, so a sum is cut into disjoint ones only while those stay few.
+    terms = node.parts if type(node) is Sum and _cases(node) > _FEW_CASES else [node]
     pieces = [
         writer.formula(inner)[0] + f" : {writer.region(region)}" * bool(region)
-        for region, inner in regions.disjoint(node)
+        for term in terms
+        for region, inner in regions.disjoint(term)
     ]
     return f"[{', '.join(safe)}] -> {{ {'; '.join(pieces) or '0'} }}"
 

@@ -177,6 +177,8 @@ def disjoint(node: Node) -> list[tuple[Region, Node]]:
         )
         return [(region, leaf) for region, leaf in both if region is not None]
     parts = list(map(disjoint, closed.children(node)))
+    if type(node) is Sum and not (parts := list(filter(None, parts))):
+        return []
     if all(len(own) == 1 and not own[0][0] for own in parts):
         return [] if closed.is_zero(node) else [((), node)]
     combine = closed.multiplied if type(node) is Product else closed.added

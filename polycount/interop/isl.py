@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import bisect
+import itertools
 import math
 import re
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from polycount.errors import InputError, LimitError
 from polycount.exact.numbers import MAX_DIGITS, Rational, Row, Rows, brief, negated, parse_number
 from polycount.formats.constraints import floor_rows
-from polycount.formats.source import MAX_BYTES, MAX_NESTING, check_size, error_at
+from polycount.formats.source import MAX_BYTES, MAX_NESTING, check_size, error_at, warn
 
 MAX_OPERATIONS = 20_000_000  # isl's own unit: an allocation or a pivot.
 
@@ -129,6 +130,24 @@ def _check_limits(text: str) -> None:
             raise error_at(text, token.start(), f"{brief(word)} has no place in a set of integers")
 
 
+def _warn_of_strict_fractions(text: str) -> None:
+    rounded, strict, fraction = [False], None, False
+    for before, token in itertools.pairwise([None, *_TOKEN.finditer(text)]):
+        assert token
+        if (word := token[0]) in _CLOSERS:
+            rounded.append(rounded[-1] or bool(before and before[0] in ("floor", "ceil")))
+        elif word in _CLOSERS.values() and len(rounded) > 1:
+            rounded.pop()
+        elif word in ("and", "or", ":", ";", "&&", "||", "/\\", "\\/"):
+            strict, fraction = None, False
+        strict = token if word in ("<", ">") else strict
+        fraction = fraction or (word == "/" and not rounded[-1])
+        if strict and fraction:
+            cause = "isl takes a < b for a <= b - 1, also between fractions; clear the denominators"
+            return warn(str(error_at(text, strict.start(), cause)))
+    return None
+
+
 def _is_map(text: str) -> bool:
     depth, body = 0, text[text.find("{") + 1 :]
     for token in _TOKEN.findall(body) if "->" in body else ():
@@ -223,7 +242,20 @@ def checked_text(given: Any) -> str:
             raise InputError(f"expected isl's text, or an islpy set or map, not {brief(given)}")
         given = str(given)
     _check_limits(given)
+    if given.count("/") > given.count("floor") + given.count("ceil"):
+        _warn_of_strict_fractions(given)
     return str(given)
+
+
+def _members(union: Any, text: str) -> list[Any]:
+    """Return a union's sets or maps. It drops an empty one, which still has its variables."""
+    isl, members = _islpy(), list[Any]()
+    of_sets = isinstance(union, isl.UnionSet)
+    (union.foreach_set if of_sets else union.foreach_map)(members.append)
+    if not members and "[" in text[text.find("{") :]:
+        with suppress(isl.Error):  # It may have several spaces.
+            members.append((isl.Set if of_sets else isl.Map).read_from_str(union.get_ctx(), text))
+    return members
 
 
 def combined(first: str, operation: str, second: str) -> str:
@@ -237,7 +269,10 @@ def combined(first: str, operation: str, second: str) -> str:
             raise InputError(
                 "the sets lie in different spaces: their tuples differ in name or length"
             )
-        return str(getattr(one, operation)(other).coalesce())
+        result = getattr(one, operation)(other).coalesce()
+        for member in _members(one, first)[:1] if result.is_empty() else ():
+            result = member.subtract(member).align_params(result.get_space())
+        return str(result)
 
 
 def _names(space: Any, kind: Any) -> list[Any]:
@@ -264,12 +299,8 @@ class Sets:
         isl, union = _islpy(), parsed(text)
         kinds, self._context = isl.dim_type, union.get_ctx()
         self.parameters: tuple[str, ...] = tuple(_names(union.get_space(), kinds.param))
-        self._sets: list[Any] = []
-        self._inputs = 0
-        if isinstance(union, isl.UnionSet):
-            union.foreach_set(self._sets.append)
-        else:
-            union.foreach_map(self._sets.append)
+        self._sets, self._inputs = _members(union, text), 0
+        if isinstance(union, isl.UnionMap):
             if union.domain().n_set() > 1:
                 raise InputError("the map has several domains; count one at a time")
             self._inputs = self._sets[0].dim(kinds.in_) if self._sets else 0

@@ -97,3 +97,26 @@ def test_without_islpy_the_error_says_what_to_install():
     program = "import sys, polycount; sys.modules['islpy'] = None; polycount.IntegerSet('{ [1] }')"
     failed = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert "polycount[isl]" in failed.stderr
+
+
+def test_an_empty_set_keeps_its_variables():
+    S = pc.IntegerSet("{ [i] : 0 <= i < 5 }")
+    for nothing in pc.IntegerSet("{ [i] : 0 <= i < 0 }"), S - S, (S - S) & S:
+        assert (nothing.variables(), nothing.sum("i"), [3] in nothing) == (("i",), 0, False)
+    assert ((S - S) | S).count() == 5
+    assert pc.IntegerSet("[n] -> { [i] -> [j] : 0 <= j < 0 }").piecewise("j")(1, 2) == 0
+
+
+def test_a_strict_comparison_of_fractions_gets_a_warning():
+    with pytest.warns(UserWarning, match="clear the denominators"):
+        assert pc.IntegerSet("{ [i] : 0 <= i < 5/2 }").count() == 2
+
+
+def test_many_overlapping_cases_go_to_isl_as_a_sum():
+    ranges = " or ".join(f"({k}n <= i <= m + {k * k} and j = {k})" for k in range(-4, 5))
+    f = pc.IntegerSet(f"[n, m] -> {{ [i, j] : {ranges} }}").piecewise()
+    assert f.to_isl().count(";") == 8
+    theirs = islpy.PwQPolynomial(f.to_isl())
+    for n, m in itertools.product(range(-9, 9, 2), repeat=2):
+        expected = sum(max(0, m + k * k - k * n + 1) for k in range(-4, 5))
+        assert theirs.eval_with_dict({"n": n, "m": m}) == expected

@@ -19,6 +19,15 @@ import polycount as pc
 ZZ, QQ = sage.ZZ, sage.QQ
 
 
+def test_fractions_survive_a_pickle_and_convert():
+    from sage.rings.real_mpfr import RR
+    from sage.symbolic.ring import SR
+
+    v = pc.Polyhedron(vertices=[[0, 0], [1, 0], [0, 1]]).volume()
+    assert pickle.loads(pickle.dumps(v)) == QQ(1) / 2 == RR(v)
+    assert SR(v) * 4 == 2
+
+
 def test_numbers_matrices_and_vectors():
     A = sage.matrix(QQ, [[1, 1, 1], [0, QQ(1) / 2, 1]])
     P = pc.Polyhedron(A, sage.vector(ZZ, [4, 2]))
