@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from polycount.exact.numbers import Row, Vector, dot, negated
@@ -51,6 +51,27 @@ def propagated(shape: Shape) -> Sparse | None:
         shape.notes[Sparse] = sparse_of(shape.constraints)
     found: Sparse | None = shape.notes[Sparse]
     return found
+
+
+def narrowed(problem: Sparse, ranges: Mapping[int, tuple[int, int]]) -> Sparse:
+    """Return the points at which some variables lie in these ranges, within their sizes."""
+    shifts, sizes, rows = list(problem.shifts), list(problem.sizes), []
+    for k, (first, last) in ranges.items():
+        shifts[k], sizes[k] = shifts[k] + first, last - first
+    for row in problem.rows:
+        columns, slopes, low, high = row
+        if ranges.keys().isdisjoint(columns):
+            rows.append(row)
+            continue
+        moved = sum(a * ranges[k][0] for k, a in zip(columns, slopes) if k in ranges)
+        free = [(k, a) for k, a in zip(columns, slopes) if sizes[k]]
+        least, most = (sum(end(0, a * sizes[k]) for k, a in free) for end in (min, max))
+        low, high = max(least, low - moved), min(most, high - moved)
+        if low > high:
+            return NOTHING
+        if low > least or high < most:
+            rows.append((tuple(k for k, _ in free), tuple(a for _, a in free), low, high))
+    return Sparse(shifts, sizes, sizes, rows)
 
 
 def tightened(shape: Shape) -> Work[Sparse | None]:

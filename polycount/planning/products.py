@@ -15,7 +15,7 @@ from polycount.formulas.products import multiplied
 from polycount.formulas.weights import Polynomial
 from polycount.geometry import products
 from polycount.geometry.shape import Shape
-from polycount.geometry.sparse import propagated
+from polycount.geometry.sparse import NOTHING, propagated
 from polycount.planning.presolve import when_presolved
 from polycount.planning.questions import ENDLESS, INFINITELY_MANY
 from polycount.routes.method import ALONE, Ask, Method, Volume
@@ -178,8 +178,10 @@ class Blocks(_Products):
 
     def optimum(self, shape: Shape, form: Row) -> Work[Any]:
         """Put together the first best point of each block, if all are known to be bounded."""
-        if shape.known_constraints is None or not propagated(shape):
+        if shape.known_constraints is None or not (problem := propagated(shape)):
             return NotImplemented
+        if problem is NOTHING:
+            return None
         if (split := (yield from self._split(shape, True))) is None:
             return NotImplemented
         point: dict[int, int] = {}

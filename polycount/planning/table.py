@@ -1,5 +1,6 @@
 """The one table of routes and reductions. Those that may answer at once come first."""
 
+from polycount.planning.bounds import Bounds
 from polycount.planning.dilates import Dilates
 from polycount.planning.lifting import Lifting
 from polycount.planning.optimum import Bisection, Unbounded
@@ -27,6 +28,7 @@ METHODS: tuple[Method, ...] = (
     Cones(),
     Rays(),
     Enumeration(),
+    Bounds(),
     Dilates(),
     Bisection(),
     Slices(),

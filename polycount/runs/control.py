@@ -15,6 +15,7 @@ from polycount import kernel
 from polycount.errors import InputError
 from polycount.exact.numbers import brief, integer
 from polycount.runs.checkpoint import Checkpoint
+from polycount.runs.compiled import over_budget
 from polycount.runs.crew import LONGEST_TASK, Crew
 from polycount.runs.jobs import MOST_ITEMS, Item, Job, Outcome, Run, SoloRun, State
 from polycount.runs.progress import Bar, someone_is_watching
@@ -171,7 +172,10 @@ class Control:
             if isinstance(run, SoloRun):
                 self._memory = self._memory or default_memory()
                 others = sum(solo.held for solo in self._solos if solo is not run.job)
-                run.job.advance(budget, max(self._memory - others, self._memory // 4))
+                try:
+                    run.job.advance(budget, max(self._memory - others, self._memory // 4))
+                except MemoryError:
+                    raise over_budget("the work", self._memory) from None
             elif self.remote:
                 return self._send(run, deadline, shown)
             elif not young and (width := self._width()) > 1:

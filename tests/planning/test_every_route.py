@@ -1,8 +1,10 @@
 """Every question, by every route of the table that applies, against brute force."""
 
+import contextlib
 import math
 import random
 from fractions import Fraction
+from functools import partial
 
 import pytest
 from oracles import dot, random_family
@@ -111,3 +113,20 @@ def test_no_route_of_the_table_sits_out(compiled):
         for question in ("count", "sum", "points", "optimum", "ehrhart", "volume", "integral"):
             if method.is_route and hasattr(method, question):
                 assert any(method.name in found.get(question, ()) for found in served)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_route_takes_a_checkpoint_and_a_small_budget(seed, compiled, tmp_path):
+    keywords, _ = random_family(seed)
+    c = [(-2) ** k for k in range(pc.Polyhedron(**keywords).ambient_dim())]
+    calls = [("count",), ("sum", "x0^2"), ("volume",), ("integrate", "x0")]
+    for name, *given in calls + [("minimize", c)] * bool(pc.Polyhedron(**keywords).count()):
+
+        def call(route, name=name, given=given, **options):
+            return getattr(pc.Polyhedron(**keywords), name)(*given, route=route, **options)
+
+        expected = call("auto")
+        saving = partial(call, checkpoint=tmp_path / name)
+        for route in check(saving, expected):
+            with contextlib.suppress(pc.LimitError):
+                assert call(route, memory=50) == expected

@@ -1,4 +1,5 @@
 import collections
+import contextlib
 import itertools
 import math
 import random
@@ -145,3 +146,24 @@ def test_sums_of_high_degree(degree, compiled):
     if degree < 30:
         q = pc.Polyhedron(vertices=[[0], ["3/2"]]).ehrhart_quasipolynomial(f"x0^{degree}")
         assert q(7) == sum(k**degree for k in range(11))
+
+
+@pytest.mark.parametrize("edge", [2**62, -(2**62), 2**63])
+def test_positions_across_the_end_of_a_word(edge, backend):
+    for route in "auto", "dynamic":
+        P = pc.Polyhedron(ieqs=[[2 - edge, 1], [edge + 5, -1]])
+        assert P.index_of([edge + 5], route=route) == 7
+        assert P.get_integral_point(7, route=route) == (edge + 5,)
+
+
+def test_no_point_beside_an_endless_factor(backend):
+    P = pc.Polyhedron(ieqs=[[0, 1, 0], [-1, 0, 3], [2, 0, -3]])
+    assert not list(P.integral_points())
+    with pytest.raises(pc.EmptyError):
+        P.maximize([1, 0])
+
+
+def test_the_group_problem_keeps_to_the_budget(compiled):
+    P = pc.Polyhedron([[100003, 200017, 300043, 412345]], [10**12])
+    with contextlib.suppress(pc.LimitError):
+        assert P.maximize([1, 3, 4, 5], memory=2000) == P.maximize([1, 3, 4, 5])

@@ -10,13 +10,13 @@ from typing import Any
 from gmpy2 import mpq
 
 from polycount.errors import EmptyError
-from polycount.exact.numbers import Row, common_denominator
+from polycount.exact.numbers import Row, Vector, common_denominator
 from polycount.formulas.weights import Polynomial
 from polycount.geometry import networks
 from polycount.geometry.presolve import has_many_rows
 from polycount.geometry.shape import Shape
 from polycount.geometry.sparse import NOTHING, Sparse, bounding, tightened
-from polycount.routes.dynamic import layers, orders, semirings, tree
+from polycount.routes.dynamic import layers, orders, semirings, slices, tree
 from polycount.routes.dynamic.orders import Plan
 from polycount.routes.dynamic.sweep import Paths, sweep
 from polycount.routes.method import NO_POINT, Batch, Method, Rivals, Volume, check_position
@@ -31,6 +31,9 @@ _BETTER = 2
 _DIMENSION_OF_BOXES = 9
 # Past these operations, or sizes, the layers for draws are not tried.
 _DRAWING_COST, _DRAWING_SIZE = 1e9, 64
+# How points are drawn must not depend on their number, or a seed would change its meaning.
+_USUAL_DRAWS = 10
+_KEEPING = 5  # How many times a sweep it costs to keep the layers.
 _SMALL_VALUE, _BATCH = 100, 4096
 
 
@@ -182,6 +185,20 @@ def _kept(shape: Shape) -> Work[Paths | None]:
     return found
 
 
+def _slicing_cost(problem: Sparse) -> float:
+    counts = sum(size.bit_length() for size in problem.sizes)
+    return _USUAL_DRAWS * counts * slices.cost_of_a_count(problem)
+
+
+def _drawn_by_slices(problem: Sparse, size: int, generator: random.Random) -> Work[list[Vector]]:
+    if not (total := (yield from slices.count(problem))):
+        raise EmptyError(NO_POINT)
+    points = []
+    for _ in range(size):
+        points.append((yield from slices.draw(problem, total, generator)))
+    return points
+
+
 def _listing(paths: Paths, as_bytes: bool) -> Work[None]:
     start, size = 0, 64
     while size := min(2 * size, _BATCH, paths.total - start):
@@ -216,9 +233,15 @@ class Dynamic(Method):
             weighings = semirings.moments(whole, plan.order, source.shifts, plan.sizes)
             return mpq((yield sweep(plan, *weighings)) or 0, below)
 
+        def by_slices(source: Sparse) -> Work[Any]:
+            found = yield from slices.total(source, whole)
+            return found if found is NotImplemented else mpq(found, below)
+
         marked = [k for k, column in enumerate(zip(*weight)) if any(column)]
         cells = 1 + math.sqrt(len(weight))
-        return 0 if problem is NOTHING else _Sweeps(shape, problem, finish, marked, cells).both()
+        if problem is NOTHING:
+            return 0
+        return Rivals([*_Sweeps(shape, problem, finish, marked, cells).both(), by_slices(problem)])
 
     def optimum(self, shape: Shape, form: Row) -> Work[Any]:
         """Carry the best value, whose last digits spell the point."""
@@ -229,7 +252,7 @@ class Dynamic(Method):
             value = yield sweep(plan, *semirings.gains(form, plan.order, plan.sizes))
             return None if value is None else semirings.best_point(value, source.shifts, plan.sizes)
 
-        return _Sweeps(shape, problem, finish, range(shape.variables), 4).both()
+        return _Sweeps(shape, problem, finish, list(range(shape.variables)), 4).both()
 
     def volume(self, shape: Shape) -> Work[Any]:
         """Count the linear extensions, if this is an order polytope."""
@@ -279,6 +302,8 @@ class Dynamic(Method):
             plan = min(filter(None, (_best(orders.plans(v), each, None, 16) for v in variants)))
             if _likely(plan) > _DRAWING_COST and max(problem.sizes) > _DRAWING_SIZE:
                 yield Wait(math.inf)
+            elif (most := _KEEPING * plan.cost) > _DRAWING_COST and most > _slicing_cost(problem):
+                return (yield from _drawn_by_slices(problem, size, generator))
             paths = Paths(plan, problem.shifts)
             yield paths.work
             shape.notes["draws"] = paths

@@ -228,7 +228,8 @@ class Paths:
         self._plan, self._shifts = plan, shifts
         self._task: Any = None
         self._twin: _Paths | None = None
-        self.work = Compiled(WHAT, "states", [self._compiled], self._in_python)
+        fits = max(map(abs, shifts), default=0) + max(plan.sizes, default=0) < kernel.WORD_LIMIT
+        self.work = Compiled(WHAT, "states", [self._compiled] * fits, self._in_python)
 
     def _compiled(self) -> Any:
         self._task = kernel.dynamic.paths_task(*self._plan[2:5], self._shifts)
