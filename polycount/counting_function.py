@@ -14,6 +14,7 @@ from polycount.chamber import Chamber
 from polycount.errors import InputError, UnboundedError
 from polycount.exact import lattice
 from polycount.exact.numbers import (
+    Row,
     Rows,
     Vector,
     brief,
@@ -44,6 +45,11 @@ from polycount.routes.outside import Route
 from polycount.supporting_cone import SupportingCone
 
 _Function = TypeVar("_Function", bound="CountingFunction")
+
+
+def _suits_waves(row: Row) -> bool:
+    """Floors multiply with each small weight of a knapsack, while its waves stay few and short."""
+    return len(row) >= 5 and all(0 < a <= 256 for a in row)
 
 
 class CountingFunction(Value):
@@ -315,15 +321,16 @@ class CountingFunction(Value):
         own = given and {
             (*(e[size - count :] or (0,) * count), *e[: size - count]): c for e, c in given.items()
         }
+        whole = weights.is_integer_valued(given)
+        if self._joint is None and count == 1 and _suits_waves(self._matrix[0]):
+            return PiecewiseQuasiPolynomial(self._pairs(None, whole, given), names)
         try:
             formula = parametric.closed_form(rows, equations, 1 + size, count, own)
         except parametric.Unbounded:
             if complex := self._complex():
                 complex.family.require_polytopes()
             formula = closed.ZERO
-        return PiecewiseQuasiPolynomial._of(
-            formula, names, weights.is_integer_valued(given), self, given
-        )
+        return PiecewiseQuasiPolynomial._of(formula, names, whole, self, given)
 
     def _pairs(
         self, formula: Any, whole: bool, weight: Any

@@ -31,6 +31,8 @@ _TRUST = 0.5, 1, 2  # The power by which a share falls, if none, one or both tim
 # In seconds: the shortest turn, and the work after which a tree's size is worth sampling.
 _TURN, _ESTIMATES_PAY = 3e-4, 0.03
 _SPRINT = 5e-3
+# Past these bytes an entrant rests, while it is far behind one whose end is in sight.
+_LOSERS_MEMORY = 32 << 20
 _LAST = Wait(math.inf)
 _NEVER = 1e200
 
@@ -89,6 +91,23 @@ class Entrant:
     def untried(self) -> bool:
         """Whether it is set up for work that a first turn will tell the size of."""
         return isinstance(self.task, SoloRun) and self.task.seconds < 2 * _TURN
+
+    @property
+    def held(self) -> int:
+        """The bytes that its work holds."""
+        if isinstance(self.task, Race):
+            return sum(entrant.held for entrant in self.task.entrants)
+        return self.task.job.held if isinstance(self.task, SoloRun) else 0
+
+    def is_free(self) -> bool:
+        """
+        Return whether a rival has done all that it announced, so that it can say what is
+        next.
+        """
+        guess, wait = self.guess, self.wait
+        if self.task or not (guess or wait):
+            return False
+        return (not wait or wait.done()) and (not guess or guess.done())
 
     def set_up(self) -> float:
         """Return the time of the next step, if that cannot be paused."""
@@ -275,13 +294,19 @@ class Race:
 
     def _choose(self) -> tuple[Entrant, float, bool]:
         """Return the entrant that is furthest behind its share, and the length of its turn."""
+        for entrant in self.entrants:
+            if entrant.is_free():
+                return entrant, _TURN, False
         times = [entrant.seconds_left() + 1e-6 for entrant in self.entrants]
         least = min(times)
         favourite = self.entrants[times.index(least)]
         trusted, hopeless = favourite.measured, _HOPELESS * (least + favourite.spent)
+        in_sight = trusted and least < favourite.spent / _LEAST_SHARE
         when, rival = math.inf, favourite
         for entrant, time in zip(self.entrants, times):
             if entrant is favourite or time >= _NEVER:
+                continue
+            if in_sight and time > least / _LEAST_SHARE and entrant.held > _LOSERS_MEMORY:
                 continue
             if time > hopeless:
                 share = _LEAST_SHARE / 4

@@ -275,3 +275,13 @@ def test_labels_of_chambers_do_not_collide():
     boxes = [matplotlib.text.Text.get_window_extent(text) for text in ax.texts]
     assert len(boxes) == 23 + 9
     assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+
+
+def test_many_small_parts_have_a_short_formula(backend):
+    f, ways = pc.CountingFunction([range(1, 11)]).piecewise(), [1] + [0] * 60
+    for part, n in itertools.product(range(1, 11), range(61)):
+        ways[n] += ways[n - part] if n >= part else 0
+    exec(f.to_python(), names := {})
+    assert [f(n) for n in range(-3, 61)] == [0, 0, 0, *ways]
+    assert [names["count"](n) for n in range(-3, 61)] == [0, 0, 0, *ways]
+    assert len(str(f)) < 1000

@@ -86,7 +86,8 @@ def plan_for(sizes: Row, rows: Sequence[SparseRow], order: Row, marked: Row = ()
 def try_cost(problem: Sparse) -> int:
     """Return the operations of one try, roughly."""
     entries, n = sum(len(row[0]) for row in problem.rows), len(problem.sizes)
-    return (entries + n) * (_OPERATIONS_PER_ENTRY + 6 * entries // n)
+    long = 1 + 30 * (max(problem.sizes).bit_length() // 62)  # Such numbers are left to Python.
+    return (entries + n) * (_OPERATIONS_PER_ENTRY + 6 * entries // n) * long
 
 
 def plans(problem: Sparse, marked: Row = (), styles: int = 13) -> Iterator[Plan]:
