@@ -43,8 +43,8 @@ def _first_best(
     return list(best)
 
 
-def _guess(program: Program, variables: int, factor: float) -> Guess:
-    return Guess(factor * variables**2, "nodes", 200 + 10 * variables * len(program.forms))
+def _guess(forms: int, variables: int, factor: float) -> Guess:
+    return Guess(factor * variables**2, "nodes", 200 + 10 * variables * forms)
 
 
 def _as_given(problem: Sparse, form: Row) -> Work[Vector | None]:
@@ -55,13 +55,14 @@ def _as_given(problem: Sparse, form: Row) -> Work[Vector | None]:
             forms[-1][k] = a
     lows, highs = [row[2] for row in problem.rows], [row[3] for row in problem.rows]
     program = Program(forms, [*[0] * n, *lows, *problem.sizes, *highs])
-    yield _guess(program, n, 1)
+    yield _guess(len(forms), n, 1)
     best = yield from _first_best(program, form, list(enumerate(lattice.identity(n))))
     return None if best is None else added(problem.shifts, best)
 
 
 def _in_reduced_basis(body: Body, form: Row) -> Work[Vector | None]:
     """Thin polytopes, as equations make them, end a search early only in such a basis."""
+    yield (guess := _guess(len(body.system.rows) + len(body.system.images), body.dimension, 2))
     yield Wait(reduction_cost(body))
     body = reduced(body)[0]
     d, ranges = body.dimension, body.integer_ranges(body.coordinates())
@@ -72,7 +73,7 @@ def _in_reduced_basis(body: Body, form: Row) -> Work[Vector | None]:
     lows = [dot(row, sizes) - high for row, high in zip(forms, highs)]
     lows[: len(system.rows)] = negated([row[0] for row in system.rows])
     program = Program(forms, [*[0] * d, *lows, *sizes, *highs])
-    yield _guess(program, d, 2)
+    yield guess
     coordinates = list(enumerate(forms, d))[len(system.rows) :]
     best = yield from _first_best(program, system.pulled_back(form)[1:], coordinates)
     return None if best is None else system.point(best)
