@@ -175,3 +175,9 @@ def test_seeds_and_standard_forms_keep_their_meaning(backend):
     ]
     Q = pc.Polyhedron(ieqs=[[1, 2, 3], [7, -2, 1], [9, 1, -4], [50, 1, 1]]).standard_form()[0]
     assert pc.Polyhedron([[-2, -1, -1, 3], [-1, -3, -2, -2]], [132, -140]) == Q
+
+
+def test_a_fraction_that_was_pickled_in_sage():
+    stored = pickle.loads((DATA / "fraction-in-sage.pickle").read_bytes())
+    fresh = pc.Polyhedron(vertices=[[0, 0], [1, 0], [0, 1]]).volume()
+    assert type(stored) is type(fresh) and (stored.numerator, stored.denominator) == (1, 2)
