@@ -21,7 +21,7 @@ def _encoded(value: Any) -> Any:
     """Write integers in hexadecimal, which has no limit on digits."""
     if value is None or isinstance(value, str):
         return value
-    return [_encoded(v) for v in value] if isinstance(value, (list, tuple)) else hex(value)
+    return [_encoded(v) for v in value] if isinstance(value, (list, tuple, range)) else hex(value)
 
 
 def _decoded(value: Any) -> Any:

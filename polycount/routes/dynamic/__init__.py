@@ -252,7 +252,7 @@ class Dynamic(Method):
             value = yield sweep(plan, *semirings.gains(form, plan.order, plan.sizes))
             return None if value is None else semirings.best_point(value, source.shifts, plan.sizes)
 
-        return _Sweeps(shape, problem, finish, list(range(shape.variables)), 4).both()
+        return _Sweeps(shape, problem, finish, range(shape.variables), 4).both()
 
     def volume(self, shape: Shape) -> Work[Any]:
         """Count the linear extensions, if this is an order polytope."""
