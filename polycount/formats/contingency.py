@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from polycount.errors import InputError
 from polycount.exact.numbers import Rational, brief
-from polycount.formats.grid import Grid, Sheet, cell
+from polycount.formats.grid import Grid, Sheet, cell, margin_of
 from polycount.formats.source import check_size, looks_numeric, warn
 from polycount.geometry.description import Description
 
@@ -46,7 +46,7 @@ def with_marked_labels(sheet: Sheet, declared: bool) -> Sheet:
     if width < 3 or len(block) < 3:
         return sheet
     first, *body = rows = [list(sheet.lines[k][1]) for k in block]
-    margin = min(next(k for k, word in enumerate(cells) if word) for cells in body)
+    margin = margin_of(body)
     corner, top, side = first[margin], first[margin + 1 :], [cells[margin] for cells in body]
     if not (top and all(top) and all(side) and (declared or is_total(side[-1]))):
         return sheet

@@ -6,7 +6,7 @@ import csv
 import io
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeAlias
 
@@ -171,6 +171,11 @@ def of_workbook(data: bytes) -> Sheet:
     return Sheet(lines, "")
 
 
+def margin_of(rows: Iterable[Sequence[str]]) -> int:
+    """Return how many columns at the start are empty in all rows."""
+    return min(next(k for k, cell in enumerate(cells) if cell) for cells in rows)
+
+
 def _is_number(cell: str) -> bool:
     return looks_numeric(cell) or bool(_FAILED_CELL.fullmatch(cell))
 
@@ -206,9 +211,7 @@ def _header_and_body(lines: list[Line]) -> tuple[Line | None, list[Line]]:
     if start is None:
         raise InputError("line 1: there is no row of numbers")
     (line, first), rest = lines[start], lines[start + 1 :]
-    margin = min(
-        next(k for k, cell in enumerate(cells) if cell) for _, cells in rest or [lines[start]]
-    )
+    margin = margin_of(cells for _, cells in rest or [lines[start]])
     # Over the labels of the rows a header has no name. Then its own names may be numbers.
     if (
         rest
@@ -272,12 +275,12 @@ def read(sheet: Sheet) -> Grid:
     """Find the numbers among titles, notes, names and labels."""
     heading, body = _header_and_body(_without_notes(sheet.lines))
     width = max(len(cells) for _, cells in body)
-    margin = min(next(k for k, cell in enumerate(cells) if cell) for _, cells in body)
+    margin = margin_of(cells for _, cells in body)
     line, names = heading or (0, None)
     if names:
         # Prose above an empty row may be a title, whatever commas it holds.
         adjacent = line + 1 == body[0][0] or not any(" " in cell for cell in names)
-        margin = min(margin, next(k for k, cell in enumerate(names) if cell))
+        margin = min(margin, margin_of([names]))
         width = max(width, len(names) if adjacent else 0)
         if len(names) != width and not (adjacent and len(names) == width - 1):
             names = None
