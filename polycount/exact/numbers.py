@@ -201,6 +201,8 @@ def integer_vector(value: Any, where: str, length: int | None = None) -> Vector:
     if fits and set(map(type, value)) <= {int}:
         return tuple(value)
     exact = vector(value, where, length)
+    if set(map(type, exact)) <= {int}:
+        return exact
     return tuple(integer(v, f"{where}[{k}]") for k, v in enumerate(exact))
 
 

@@ -100,10 +100,7 @@ class Entrant:
         return self.task.job.held if isinstance(self.task, SoloRun) else 0
 
     def is_free(self) -> bool:
-        """
-        Return whether a rival has done all that it announced, so that it can say what is
-        next.
-        """
+        """Return whether a rival has done all that it announced."""
         guess, wait = self.guess, self.wait
         if self.task or not (guess or wait):
             return False

@@ -17,6 +17,10 @@ from polycount.runs.work import Guess, Wait, Work
 _OPERATIONS_PER_SLICE = 1e5  # The least that a count costs.
 
 
+def _planning(problem: Sparse) -> int:
+    return 3 * orders.try_cost(problem)  # One try for each kind of layer.
+
+
 def _operations(guess: Guess) -> float:
     return min(guess.amount, 1 << 500) * guess.each
 
@@ -29,7 +33,7 @@ def _best_offer(problem: Sparse) -> tuple[Guess, Work[int]] | None:
 def cost_of_a_count(problem: Sparse) -> float:
     """Guess the operations; no slice needs more than the whole."""
     offer = _best_offer(problem)
-    set_up = _OPERATIONS_PER_SLICE + 3 * orders.try_cost(problem)
+    set_up = _OPERATIONS_PER_SLICE + _planning(problem)
     return set_up + _operations(offer[0]) if offer else math.inf
 
 
@@ -48,9 +52,10 @@ def total(problem: Sparse, weight: Mapping[Vector, int]) -> Work[int]:
     for exponents, c in weight.items():
         parts.setdefault(tuple(k for k, e in enumerate(exponents) if e), {})[exponents] = c
     number = min(sum(math.prod(problem.sizes[k] + 1 for k in used) for used in parts), 1 << 99)
-    yield Guess(number, "counts of slices", _OPERATIONS_PER_SLICE + 3 * orders.try_cost(problem))
-    yield Wait(3 * orders.try_cost(problem))
-    if (each := cost_of_a_count(problem)) == math.inf or number >> 24:
+    planning = _planning(problem)
+    yield Guess(number, "counts of slices", _OPERATIONS_PER_SLICE + planning)
+    yield Wait(planning)
+    if number >> 24 or (each := cost_of_a_count(problem)) == math.inf:
         return NotImplemented  # type: ignore[no-any-return]
     yield Guess(number, "counts of slices", each)
     result = 0
@@ -65,10 +70,7 @@ def total(problem: Sparse, weight: Mapping[Vector, int]) -> Work[int]:
 
 
 def draw(problem: Sparse, points: int, generator: random.Random) -> Work[Vector]:
-    """
-    Return a uniform one of so many points, by halving the range of one variable after
-    another.
-    """
+    """Return a uniform one of so many points, by halving each variable's range in turn."""
     rank = generator.randrange(points)
     for k in range(len(problem.sizes)):
         while size := problem.sizes[k]:
