@@ -66,7 +66,7 @@ class Value:
     def __getstate__(self) -> dict[str, Any]:
         """Return a version with the defining data, beside whatever a subclass keeps."""
         own = {"_cache", *self._fields}
-        state = {name: value for name, value in self.__dict__.items() if name not in own}
+        state = {name: value for name, value in self.__dict__.copy().items() if name not in own}
         return {**state, "_stored": (PICKLE_VERSION, self._data())}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -86,9 +86,11 @@ class Shape:
 
     @classmethod
     def of_body(cls, body: Body, lattice_only: bool) -> Shape:
-        """Return a polyhedron that is presolved already, and whose images are its variables."""
-        shape = cls.of_system(body.system)
-        shape._bodies[lattice_only] = body
+        """Return a polyhedron that is presolved already, in the body's own variables."""
+        d = body.dimension
+        system = System(d, body.system.rows, lattice.identity(d + 1)[1:])
+        shape = cls.of_system(system)
+        shape._bodies[lattice_only] = body.described_by(system)
         return shape
 
     def afresh(self) -> Shape:

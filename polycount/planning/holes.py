@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from polycount.exact import lattice
@@ -31,6 +31,7 @@ from polycount.runs.work import Guess, Last, Method, Role, Wait, Work, result_of
 _PER_QUESTION = 1e6  # Operations.
 _MOST_TRIES = 500  # For each draw by rejection.
 _TRIES_AT_ONCE = 1 << 16
+_LONGEST_RUN = 1 << 17  # Of points in holes, that a listing walks through.
 
 _Flat = tuple[Vector, ...]
 
@@ -89,24 +90,16 @@ def _avoiding(holes: Rows, points: Sequence[Vector]) -> list[Vector]:
     return kept
 
 
-def _filtered(holes: Rows, listing: Work[Listing]) -> Work[Listing]:
-    batches, rest = yield from listing
-    kept = [_avoiding(holes, batch) for batch in batches if isinstance(batch, list)]
-    return Listing(list(filter(None, kept)), rest and _filtered(holes, rest))
-
-
-def _points(question: PointsWithHoles) -> Work[Listing]:
-    """With many values to a variable, few points lie in a hole."""
-    yield Last()
-    return (yield from _filtered(question.holes, Points(question.shape).asked()))
-
-
 def _weight(shape: Shape, holes: Rows, factors: Sequence[Factor]) -> Work[Rational]:
     return (yield from WithHoles(shape, holes, factors).asked()).get(0, 0)
 
 
-def _by_halving(question: DrawsWithHoles, generator: random.Random) -> Work[list[Vector]]:
-    """Halve the range of one variable after another. Draws that go the same way share the work."""
+def _by_halving(question: DrawsWithHoles, below_of: Callable[[int], int]) -> Work[list[Vector]]:
+    """
+    Halve the range of one variable after another. Draws that go the same way share the work.
+
+    ``below_of(n)`` picks a number below n, and the low numbers stand for the lower half.
+    """
     shape, holes, factors = question.shape, question.holes, question.factors
     ranges = []
     for k in range(shape.variables):
@@ -124,7 +117,7 @@ def _by_halving(question: DrawsWithHoles, generator: random.Random) -> Work[list
         upper = yield from supports.cut(shape, [supports.bound_row(shape, k, middle + 1, 1)])
         below = yield from _weight(lower, holes, factors)
         share, whole = cleared([below, total])
-        sides = [generator.randrange(whole) >= share for _ in draws]
+        sides = [below_of(whole) >= share for _ in draws]
         halves = (lower, (low, middle), below), (upper, (middle + 1, high), total - below)
         for side, (half, ends, weight) in enumerate(halves):
             if own := [draw for draw, went in zip(draws, sides) if went == side]:
@@ -132,12 +125,57 @@ def _by_halving(question: DrawsWithHoles, generator: random.Random) -> Work[list
     return [found[draw] for draw in range(question.size)]
 
 
+def _after(shape: Shape, point: Vector, gap: int) -> Work[list[Shape]]:
+    """Return, in order, the parts that come after a point; with the gap 0 they include it."""
+    parts, fixed = list[Shape](), list[Row]()
+    for k, value in enumerate(point):
+        least = value + (gap if k == len(point) - 1 else 1)
+        parts.append(
+            (yield from supports.cut(shape, [*fixed, supports.bound_row(shape, k, least, 1)]))
+        )
+        fixed += [supports.bound_row(shape, k, value, sign) for sign in (1, -1)]
+    return parts[::-1]
+
+
+def _next_point(question: PointsWithHoles, last: Vector) -> Work[Vector | None]:
+    """Find the first point after one, by counting."""
+    ones = [ONE] * len(last)
+    for part in (yield from _after(question.shape, last, 1)):
+        if total := (yield from _weight(part, question.holes, ones)):
+            one = DrawsWithHoles(part, question.holes, ones, total, 1, 0)
+            return (yield from _by_halving(one, lambda _: 0))[0]
+    return None
+
+
+def _filtered(question: PointsWithHoles, listings: list[Work[Listing]]) -> Work[Listing]:
+    """Drop the points in holes from some listings, and jump over a long run of those."""
+    dropped = 0
+    while listings:
+        batches, rest = yield from listings[0]
+        listings = [rest, *listings[1:]] if rest else listings[1:]
+        lists = [batch for batch in batches if isinstance(batch, list) and batch]
+        if kept := [own for batch in lists if (own := _avoiding(question.holes, batch))]:
+            return Listing(list(kept), _filtered(question, listings))
+        dropped += sum(map(len, lists))
+        if dropped > _LONGEST_RUN:
+            point, dropped = (yield from _next_point(question, lists[-1][-1])), 0
+            parts = (yield from _after(question.shape, point, 0)) if point else []
+            listings = [Points(part).asked() for part in parts]
+    return Listing([])
+
+
+def _points(question: PointsWithHoles) -> Work[Listing]:
+    """With many values to a variable, few points lie in a hole."""
+    yield Last()
+    return (yield from _filtered(question, [Points(question.shape).asked()]))
+
+
 def _draws(question: DrawsWithHoles) -> Work[list[Vector]]:
     """Reject the draws that fall in a hole, unless nearly all do. The totals alone decide that."""
     shape, size, generator = question.shape, question.size, random.Random(question.seed)
     whole = yield from _without_holes(shape, question.factors)
     if (tries := int(whole[0] // question.total) + 1) > _MOST_TRIES:
-        return (yield from _by_halving(question, generator))
+        return (yield from _by_halving(question, generator.randrange))
     found: list[Vector] = []
     while len(found) < size:
         number = min(tries * (size - len(found)), _TRIES_AT_ONCE)

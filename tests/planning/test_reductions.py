@@ -147,6 +147,15 @@ def test_descent_against_cones(seed, variants):
     assert found == P.volume("induced_lattice", route="cones")
 
 
+@pytest.mark.parametrize("slopes, side", [("2,1,1,1,1,1,1,1,2", 3), ("4,2,2,2,2,2,2,2,4", 8)])
+def test_descent_under_an_equation(slopes, side, backend):
+    equation = " + ".join(f"{a}*x{k}" for k, a in enumerate(slopes.split(",")))
+    box = ", ".join(f"0 <= x{k} <= 1" for k in range(9))
+    P = pc.Polyhedron.from_constraints(f"{box}, {equation} = {side}, x0 + x1 + x2 <= 2")
+    (found,) = answers(descent.DESCENT, Volume(P._shape()))
+    assert found == (P.volume("induced_lattice", route="cones") / math.factorial(8), 8)
+
+
 def test_descent_on_metrics(compiled):
     pairs, rows = list(itertools.combinations(range(5), 2)), []
     for triangle in itertools.combinations(range(5), 3):

@@ -165,3 +165,17 @@ def test_holes_may_hide_a_pole_or_an_endless_part():
     )
     with pytest.raises(pc.InputError, match="'y'"):
         pc.IntegerSet("{ [x] : 0 <= x <= 9 and x != 0 and x != y and x != 2 and x != 3 }")
+
+
+def test_a_listing_jumps_over_long_holes(compiled, monkeypatch):
+    monkeypatch.setattr(holes, "_LONGEST_RUN", 10)
+    rules = "i != 0 and i != 2 and j != i and i + j != 4"
+    ranges = "0 <= i <= 3 and 0 <= j <= 10^9 - 10^9 * (i mod 2) + 5"
+    S = pc.IntegerSet(f"{{ [i, j] : {ranges} and {rules} }}")
+    assert list(S.integral_points()) == [(1, j) for j in (0, 2, 4, 5)] + [
+        (3, j) for j in (0, 2, 4, 5)
+    ]
+    nothing = (
+        "{ [i, j] : 0 <= i < 4 and 0 <= j < 10^9 and i != 0 and i != 1 and i != 2 and i != 3 }"
+    )
+    assert list(pc.IntegerSet(nothing).integral_points()) == []
