@@ -118,10 +118,15 @@ class CountingFunction(Value):
     route_classes: tuple[type[Route], ...] = ()
     _columns: tuple[str, ...] | None = None  # Those of A, if it was a data frame.
     _half_open = False
+    _matrix: tuple[Vector, ...]
+    _parameters: tuple[str, ...]
 
     def __init__(self, A: Any) -> None:
-        self._matrix, self._width = integer_matrix(as_rows(A), "A")
         self._joint: Description | None = None  # Constraints on the parameters and the variables.
+        if type(A) is list and not A:
+            self._matrix, self._width, self._parameters = (), 0, ()
+            return
+        self._matrix, self._width = integer_matrix(as_rows(A), "A")
         self._parameters = tuple(f"y{i}" for i in range(len(self._matrix)))
         if frames.is_labelled(A):
             self._row_labels = frames.row_names(A)

@@ -6,7 +6,8 @@ import bisect
 import heapq
 import itertools
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from operator import itemgetter
 from typing import Any, TypeVar
 
@@ -15,13 +16,13 @@ from polycount._set_parts import Part
 from polycount._value import Value, cached_method, listed
 from polycount._weighing import Statistic
 from polycount.distribution import Distribution
-from polycount.errors import EmptyError, InputError
-from polycount.exact.floors import Condition, Floor, Symbol, Values, terms_of
+from polycount.errors import EmptyError, InputError, UnboundedError
+from polycount.exact.flint_numbers import to_fmpq
+from polycount.exact.floors import Values
 from polycount.exact.lattice import identity
 from polycount.exact.numbers import (
     Number,
     Rational,
-    Row,
     Vector,
     brief,
     cleared,
@@ -35,11 +36,12 @@ from polycount.exact.stream import SEED_BITS
 from polycount.factors import chances, parsed
 from polycount.formats import set_text
 from polycount.formulas import closed, code, regions, weights
+from polycount.formulas.conditions import simplified
 from polycount.formulas.factors import ONE, Factor, summed
 from polycount.formulas.weights import Polynomial
+from polycount.geometry.reduction import reduced
 from polycount.geometry.shape import Shape
 from polycount.geometry.system import Constraints
-from polycount.geometry.tightening import Reduction
 from polycount.interop import algebra, arguments, frames, isl, latex
 from polycount.interop.isl_plain import PlainSet, sets_of
 from polycount.piecewise import PiecewiseQuasiPolynomial
@@ -67,7 +69,8 @@ class IntegerSet(Value):
     A set of integer points, or a map, from isl's text or an islpy object.
 
     It needs the extra ``isl``. For a map, the variables of the domain follow the parameters,
-    and each image is counted.
+    and each image is counted. ``|``, ``&`` and ``-`` match parameters by name, and as in isl, those
+    of the right operand may come first in the result; :meth:`parameters` gives their order.
 
     EXAMPLES::
 
@@ -164,7 +167,7 @@ class IntegerSet(Value):
         x = x if is_sequence(x) else [x]
         point = integer_vector(x, "x", min(sizes) if len(sizes) == 1 else None)
         return any(
-            Values(enumerate(point)).meet(_conditions(part))
+            Values(enumerate(point)).meet(part.conditions())
             and all(dot(hole, (1, *point)) for hole in part.holes)
             for part in self._sets().with_holes()
             if len(part.variables) == len(point)
@@ -242,7 +245,7 @@ class IntegerSet(Value):
             if part.holes:
                 ones = [ONE] * (part.width - 1)
                 total += _weighing.totals(part.shape(), ones, None, run, part.holes).get(0, 0)
-            elif not (own := Reduction((), part.width, part.rows, part.equations)).empty:
+            elif own := reduced((), part.width, part.rows, part.equations):
                 shape = Shape(own.width - 1, Constraints(own.width - 1, own.rows, ()))
                 total += own.multiple * (own.width == 1 or planner.answer(Count(shape), run))
         return int(total)
@@ -369,6 +372,11 @@ class IntegerSet(Value):
             90
         """
         run, names, whole = checked("piecewise", options), self.parameters(), True
+        if not names and run.checkpoint is None and run.route is None:
+            with suppress(UnboundedError):
+                value = self.count(**options) if weight is None else self.sum(weight, **options)
+                node = closed.constant(to_fmpq(value))
+                return PiecewiseQuasiPolynomial._of(node, names, type(value) is int, self, None)
         questions, parts = [], []
         for own, rows, equations, _, width, terms in self._parts(weight):
             whole = whole and weights.is_integer_valued(terms)
@@ -378,7 +386,7 @@ class IntegerSet(Value):
         nodes = planner.answers(questions, run)
         for k, own in enumerate(parts):
             if nodes[k] is None:
-                found = (regions.simplified(_conditions(part)) for part in self._sets().shadow(own))
+                found = (simplified(part.conditions()) for part in own.shadow(len(names)))
                 nodes[k] = closed.chosen((r, closed.Infinite()) for r in found if r is not None)
         return PiecewiseQuasiPolynomial._of(closed.added(nodes), names, whole, self, None)
 
@@ -399,15 +407,3 @@ def _by_floors(weight: Polynomial | None, start: int) -> list[Polynomial | None]
         if host := next((other for other in groups if floors < other), None):
             groups[host].update(groups.pop(floors))
     return list(groups.values()) or [weight]
-
-
-def _conditions(part: isl.Conjunction) -> Sequence[Condition]:
-    """Return the rows as conditions on all but the floors."""
-    symbols: list[Symbol] = list(range(part.width - 1 - part.floors))
-    for row in part.definitions():
-        constant, *slopes, modulus = cleared([*row, 1])
-        symbols.append(Floor(terms_of(symbols, slopes), constant, modulus))
-    kinds: Sequence[tuple[Sequence[Row], bool]] = (part.inequalities, False), (part.equations, True)
-    return [
-        Condition(terms_of(symbols, row[1:]), row[0], kind) for rows, kind in kinds for row in rows
-    ]

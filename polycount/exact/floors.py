@@ -75,6 +75,18 @@ class Condition(NamedTuple):
         return None, sign, left, right, -sign * self.constant
 
 
+Region: TypeAlias = tuple[Condition, ...]
+Linear: TypeAlias = tuple[Terms, int]
+CLASSES = Floor, Condition  # For the kernel, which reads and makes both.
+
+
+def definition(floor: Floor) -> tuple[Condition, Condition]:
+    """Return the two conditions that a floor always meets."""
+    terms, constant, m = floor
+    opposite = (*[(symbol, -a) for symbol, a in terms], (floor, m))
+    return Condition((*terms, (floor, -m)), constant), Condition(opposite, m - 1 - constant)
+
+
 def terms_of(symbols: Sequence[Symbol], slopes: Row) -> Terms:
     """Return the symbols whose slope is not 0, each with that."""
     return tuple(compress(zip(symbols, slopes), slopes))

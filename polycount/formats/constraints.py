@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import operator
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -19,6 +18,7 @@ from polycount.exact.numbers import (
     cleared,
     text,
 )
+from polycount.formats import plain_text
 from polycount.formats.expressions import (
     NAME,
     Comparison,
@@ -29,16 +29,7 @@ from polycount.formats.source import check_size
 from polycount.formats.spellings import warn_of_placeholders, warn_of_unused
 from polycount.geometry.description import Description, variable_names
 
-_NAME = r"[A-Za-z][A-Za-z0-9_]*\b"
-_TERM = rf"(?:[0-9]{{1,18}}(?:(?:\*|(?![eE])){_NAME})?|{_NAME})"
-_SIDE = rf"-?{_TERM}(?:[-+]{_TERM})*"
-_CHAIN = rf"{_SIDE}(?:(?:[<>]=?|==?){_SIDE})+"
-_PLAIN = re.compile(rf"{_CHAIN}(?:,{_CHAIN})*")
-_UNUSUAL = re.compile(r"[<>=] +=|\w +\w|\b0[A-Za-z]")
-_TERMS = re.compile(r"([-+]?[0-9]*)\*?([A-Za-z]\w*|)([<>=,]=?|)")
 _STRICT = re.compile(r"^[^\S\n]*signs[^\S\n]*:[^\S\n]*strict\b", re.I | re.M)
-_UNITS = {"": 1, "+": 1, "-": -1}
-_WORDS = frozenset("and or not abs".split())
 
 
 def natural_key(name: str) -> list[Any]:
@@ -60,59 +51,22 @@ def describe(text: str, variables: Any = None) -> Description:
 def quick_description(
     text: str, order: Sequence[str] | None, parameters: Sequence[str]
 ) -> Description | None:
-    """
-    Describe chains of sums of integer terms, ten times faster than the parser would.
-
-    That is how programs write loop nests. Anything else, every error too, is left to the parser.
-    """
-    text = text.replace(" and ", ",")
-    if (
-        len(text) > 10_000
-        or _UNUSUAL.search(text)
-        or not _PLAIN.fullmatch(text := text.replace(" ", ""))
-    ):
+    """Describe chains of sums of integer terms; ``None`` leaves the text to the parser."""
+    if (short := plain_text.compact(text)) is None:
         return None
-    terms = _TERMS.findall(text + ",")[:-1]
-    used = {term[1] for term in terms} - {""}
-    if stated := order is not None:
-        used.update(parameters)
-    else:
-        order = sorted(used.difference(parameters), key=natural_key)
-    assert order is not None
-    places = {name: k for k, name in enumerate(("", *parameters, *order))}
-    width = 1 + len(parameters) + len(order)
-    if (
-        len(places) < width
-        or width > 100
-        or not set(parameters) <= used <= places.keys()
-        or not _WORDS.isdisjoint(map(str.lower, used))
-    ):
-        return None
-    ieqs, eqns, left, row, relation, way = [], [], [0], [0] * width, ",", ""
-    meant = []
-    for number, name, after in terms:
-        row[places[name]] += _UNITS.get(number) or int(number)
-        if not after:
-            continue
-        if relation == ",":
-            way = ""
-        elif relation[0] == "=":
-            eqns.append(tuple(map(operator.sub, left, row)))
-        elif (way := way or relation[0]) != relation[0]:
+    stated = order is not None
+    if order is None:
+        used = set(plain_text.NAMES.findall(short))
+        if not used.issuperset(parameters):
             return None
-        else:
-            difference = list(
-                map(operator.sub, left, row) if way == ">" else map(operator.sub, row, left)
-            )
-            if len(relation) == 1:
-                meant.append(tuple(difference))
-                difference[0] -= 1
-            ieqs.append(tuple(difference))
-        left, row, relation = row, [0] * width, after
-    data, names = (tuple(ieqs), tuple(eqns)), (*parameters, *order)
+        order = sorted(used.difference(parameters), key=natural_key)
+    names = (*parameters, *order)
+    if (found := plain_text.chains(short, names)) is None:
+        return None
+    data = found.inequalities, found.equations
     if not stated:
         warn_of_placeholders(order, _ties(data, names))
-    return Description("constraints", width - 1, data, names, meant=tuple(meant))
+    return Description("constraints", len(names), data, names, meant=found.strict)
 
 
 def _ties(data: Sequence[Rows], names: Sequence[str]) -> Iterator[set[str]]:

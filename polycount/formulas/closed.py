@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -12,10 +13,9 @@ from gmpy2 import mpq
 
 from polycount.errors import UnboundedError
 from polycount.exact.flint_numbers import to_fmpq
-from polycount.exact.floors import Condition, Floor, Lookup, Power, Symbol, Terms, Values
+from polycount.exact.floors import Condition, Floor, Lookup, Power, Region, Symbol, Terms, Values
 from polycount.exact.numbers import Rational, Vector, dot
 
-Region: TypeAlias = tuple[Condition, ...]
 Node: TypeAlias = Any  # One of the five classes below.
 
 
@@ -78,7 +78,17 @@ def linear(terms: Terms, constant: int) -> Part:
 
 def used(part: Part) -> list[Symbol]:
     """Return the symbols that occur in a polynomial."""
-    return [symbol for symbol, k in zip(part.symbols, part.polynomial.degrees()) if k > 0]
+    if not part.symbols or not part.polynomial:
+        return []
+    return list(itertools.compress(part.symbols, part.polynomial.degrees()))
+
+
+def symbols_in(node: Node) -> list[Symbol]:
+    """Return the symbols that occur in the polynomials and the conditions."""
+    if type(node) is Part:
+        return used(node)
+    own = [symbol for condition in conditions_in(node) for symbol, _ in condition.terms]
+    return list(dict.fromkeys(itertools.chain(own, *map(symbols_in, children(node)))))
 
 
 def conditions_in(node: Node) -> list[Condition]:
@@ -177,7 +187,7 @@ def expanded(node: Node) -> Part | None:
 
 def collected(node: Node) -> Node:
     """Multiply out a formula without choices, as far as that stays short, so that terms cancel."""
-    if type(node) is Part:
+    if type(node) in (Part, Infinite):
         return node
     parts = list(map(collected, node.parts))
     sizes = [len(part.polynomial) if type(part) is Part else math.inf for part in parts]
@@ -203,6 +213,8 @@ def difference(first: Node, second: Node) -> Node:
 
 def multiplied(nodes: Iterable[Node]) -> Node:
     """Return a product, with its numbers collected. It is not multiplied out."""
+    if type(nodes) is list and len(nodes) == 1:
+        return nodes[0]
     number, parts = 1, []
     for node in nodes:
         for part in node.parts if type(node) is Product else [node]:

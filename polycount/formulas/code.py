@@ -14,10 +14,10 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from polycount.errors import InputError, LimitError
-from polycount.exact.floors import Floor, Lookup, Symbol
+from polycount.exact.floors import Floor, Lookup, Region, Symbol
 from polycount.exact.numbers import brief, parse_number, text
 from polycount.formulas import closed, regions
-from polycount.formulas.closed import Choice, Infinite, Node, Part, Product, Region, Sum
+from polycount.formulas.closed import Choice, Infinite, Node, Part, Product, Sum
 from polycount.formulas.text import Writer, numerator
 
 _IDENTIFIER = re.compile("[A-Za-z][A-Za-z0-9_]{0,62}")

@@ -10,14 +10,15 @@ from contextlib import suppress
 
 from polycount.errors import LimitError
 from polycount.exact.flint_numbers import coefficients
-from polycount.exact.floors import Values
+from polycount.exact.floors import Region, Values
 from polycount.exact.lattice import identity
 from polycount.exact.numbers import Row, Rows
 from polycount.formulas import closed, periodic, regions, weights
-from polycount.formulas.closed import Node, Region
+from polycount.formulas.closed import Node
 from polycount.formulas.waves import Formula
 from polycount.formulas.weights import Polynomial
-from polycount.geometry.tightening import Reduction, extents
+from polycount.geometry.reduction import reduced
+from polycount.geometry.tightening import extents
 
 _PROBED_BITS = 4, 8, 12, 16, 24, 32, 48, 64
 _MOST_CASES = 200_000  # Residue classes, and slices of thin regions.
@@ -69,8 +70,8 @@ class _Search:
     ) -> bool:
         """Slice along a bounded row. Without one there are cubes of any size, so it must be 0."""
         self._spend(10)
-        own = Reduction((), len(images[0]), rows, equations, images)
-        if own.empty:
+        own = reduced((), len(images[0]), rows, equations, images)
+        if own is None:
             return True
         if own.width == 1:
             return not weights.evaluate(polynomial, [row[0] for row in own.images])

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from polycount.exact.flint_numbers import from_fmpq, to_fmpq
-from polycount.exact.floors import Condition, Values
+from polycount.exact.floors import Condition, Region, Values
 from polycount.exact.numbers import Rational
 from polycount.formulas import closed, periodic, shortening, waves
-from polycount.formulas.closed import Choice, Node, Region
+from polycount.formulas.closed import Choice, Node
 from polycount.formulas.waves import Formula
 
 _MOST_CUTS, _MOST_VALUES = 5000, 200_000

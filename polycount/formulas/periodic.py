@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from flint import fmpq_mpoly_ctx
 from gmpy2 import mpq
 
-from polycount.exact.floors import Floor, Lookup, Symbol, Terms, Values
+from polycount.exact.floors import Floor, Lookup, Region, Symbol, Terms, Values
 from polycount.exact.numbers import Rational, Row, Vector, common_denominator
 from polycount.formulas import closed
 from polycount.formulas.closed import Choice, Node, Part, Product
@@ -110,7 +110,7 @@ class Constituents:
             closed.value(node, self._values)
         return (math.prod if type(node) is Product else sum)(map(self.of, node.parts))
 
-    def meet(self, region: closed.Region) -> bool:
+    def meet(self, region: Region) -> bool:
         """Return whether the class lies in a region."""
         if self._everywhere:
             region = tuple(c for c in region if not any(growth(c.terms, self._count).slopes))

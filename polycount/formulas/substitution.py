@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TypeAlias
 
 from polycount.exact.floors import (
     Condition,
     Floor,
+    Linear,
     Lookup,
+    Region,
     Symbol,
     Terms,
     Values,
@@ -16,9 +17,7 @@ from polycount.exact.floors import (
     reduced_floor,
 )
 from polycount.formulas import closed
-from polycount.formulas.closed import Choice, Node, Part, Product, Region, Sum
-
-Linear: TypeAlias = tuple[Terms, int]
+from polycount.formulas.closed import Choice, Node, Part, Product, Sum
 
 _FEW_TERMS = 30  # A longer polynomial is not read term by term.
 
@@ -39,14 +38,19 @@ class Substitution:
         if type(symbol) is Lookup:
             moved = Lookup(terms, constant, symbol.entries)
             image = (((moved, 1),), 0) if terms else ((), Values()[moved])
-        elif symbol.modulus == 1 and terms:  # It only keeps a polynomial short.
-            image = ((Floor(terms, constant, 1), 1),), 0
         else:
-            symbols = [s for s, _ in terms]
-            whole, sign, rest = reduced_floor([constant, *(a for _, a in terms)], symbol.modulus)
-            pairs = [*zip(symbols, whole[1:]), (sign and floor_of(symbols, rest), sign)]
-            image = tuple(pair for pair in pairs if pair[1]), whole[0]
+            image = self.rounded(terms, constant, symbol.modulus)
         return self._images.setdefault(symbol, image)
+
+    @staticmethod
+    def rounded(terms: Terms, constant: int, modulus: int) -> Linear:
+        """Return a floor as a linear form in one that is as simple as can be."""
+        if modulus == 1 and terms:  # It only keeps a polynomial short.
+            return ((Floor(terms, constant, 1), 1),), 0
+        symbols = [s for s, _ in terms]
+        whole, sign, rest = reduced_floor([constant, *(a for _, a in terms)], modulus)
+        pairs = [*zip(symbols, whole[1:]), (sign and floor_of(symbols, rest), sign)]
+        return tuple(pair for pair in pairs if pair[1]), whole[0]
 
     def linear(self, terms: Iterable[tuple[Symbol, int]], constant: int) -> Linear:
         """Return the image of a linear form."""

@@ -8,10 +8,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from polycount.exact.floors import Condition, Floor, Lookup, Symbol
+from polycount.exact.floors import Condition, Floor, Lookup, Region, Symbol
 from polycount.exact.numbers import text
 from polycount.formulas import closed
-from polycount.formulas.closed import Choice, Infinite, Node, Part, Product, Region
+from polycount.formulas.closed import Choice, Infinite, Node, Part, Product
 
 # Floors get names if a formula has so many terms, or so many floors that this saves a fifth.
 _SURELY_NAMES, _MANY_FLOORS = 200, 8
@@ -197,12 +197,15 @@ class Writer:
             return self.infinity, _ATOM
         if kind is Choice:
             pieces: list[tuple[str, str]] = []
-            for number, (region, inner) in enumerate(node.pieces):
-                if number and inner is node.pieces[number - 1][1]:
-                    pieces[-1] = pieces[-1][0], f"{pieces[-1][1]}{self.either}{self.region(region)}"
-                else:
-                    value = self.formula(inner, outermost and len(node.pieces) == 1)
-                    pieces.append((self.binding(value, _SUM), self.region(region)))
+            last = None
+            for region, inner in node.pieces:
+                if inner is not last:
+                    written = self.formula(inner, outermost and len(node.pieces) == 1)
+                    value, last = self.binding(written, _SUM), inner
+                where = self.region(region)
+                if pieces and pieces[-1][0] == value:
+                    where = f"{pieces.pop()[1]}{self.either}{where}"
+                pieces.append((value, where))
             return self.cases(pieces, outermost), -1
         if kind is not Product:
             terms = [

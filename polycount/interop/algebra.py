@@ -19,6 +19,7 @@ from polycount.exact.numbers import (
     rational,
     vector,
 )
+from polycount.formats import plain_text
 from polycount.formats.constraints import of_comparisons, quick_description
 from polycount.formats.expressions import (
     MAX_DEGREE,
@@ -93,6 +94,9 @@ def describe(given: Any, variables: Any = None, parameters: Sequence[str] = ()) 
 
 def polynomial(weight: Any, names: Sequence[str]) -> dict[Vector, Rational]:
     """Return a weight as a mapping from exponents to coefficients that are not 0."""
+    is_plain = type(weight) is str and not isinstance(names, Columns)
+    if is_plain and (quick := plain_text.polynomial(weight, names)) is not None:
+        return quick
     result: dict[Vector, Rational] = {}
     if isinstance(weight, Mapping):
         for key, value in weight.items():
@@ -124,6 +128,8 @@ def with_floors(
     weight: Any, names: Sequence[str]
 ) -> tuple[dict[Vector, Rational], list[list[Rational]]]:
     """Return a weight in which each floor is one more variable, and the rows that are rounded."""
+    if type(weight) is str and (quick := plain_text.polynomial(weight, names)) is not None:
+        return quick, []
     if not (isinstance(weight, str) or (_library(weight) and re.search("floor|ceil", str(weight)))):
         return polynomial(weight, names), []
     parser = Parser(str(weight), names)

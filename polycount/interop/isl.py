@@ -13,10 +13,12 @@ from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from polycount.errors import InputError, LimitError
-from polycount.exact.numbers import MAX_DIGITS, Rational, Row, Rows, brief, negated, parse_number
-from polycount.formats.constraints import floor_rows
+from polycount.exact.floors import Condition, Floor, Symbol, terms_of
+from polycount.exact.numbers import MAX_DIGITS, Row, Rows, brief, cleared, negated, parse_number
+from polycount.formats.constraints import linear_text
 from polycount.formats.source import MAX_BYTES, MAX_NESTING, check_size, error_at, warn
 from polycount.formulas.code import OF_ISL
+from polycount.formulas.conditions import as_rows
 from polycount.interop.isl_holes import without_holes
 
 MAX_OPERATIONS = 20_000_000  # isl's own unit: an allocation or a pivot.
@@ -50,8 +52,8 @@ class Conjunction(NamedTuple):
     """
     Rows in the parameters, the variables, and then so many floors.
 
-    ``part`` is isl's own object, or if isl was not asked, the floors' definitions.
-    The points at which one of the ``holes`` is 0 are left out, which ``part`` does not know.
+    The points at which one of the ``holes`` is 0 are left out. isl is slow to tell what the floors
+    are, so ``definitions`` asks only when it is called.
     """
 
     variables: tuple[str, ...]
@@ -59,29 +61,25 @@ class Conjunction(NamedTuple):
     inequalities: Rows
     equations: Rows
     floors: int
-    part: Any
+    definitions: Callable[[], Sequence[Floor]]
     holes: Rows = ()
 
-    def definitions(self) -> list[list[Rational]]:
-        """Return the row that each floor rounds down."""
-        if isinstance(self.part, list):
-            return self.part
-        kinds, outer = installed().dim_type, self.part.dim(installed().dim_type.param)
-        sizes = [
-            (kinds.param, outer),
-            (kinds.in_, self.width - 1 - outer - self.floors),
-            (kinds.div, self.floors),
+    def conditions(self) -> list[Condition]:
+        """Return the rows as conditions on all but the floors."""
+        symbols = [*range(self.width - 1 - self.floors), *self.definitions()]
+        return [
+            Condition(terms_of(symbols, row[1:]), row[0], equation)
+            for rows, equation in ((self.inequalities, False), (self.equations, True))
+            for row in rows
         ]
-        rows = []
-        for quotient in map(self.part.get_div, range(self.floors)):
-            slopes = [quotient.get_coefficient_val(kind, k) for kind, n in sizes for k in range(n)]
-            rows.append(
-                [
-                    0 if v.is_zero() else parse_number(v.to_str())
-                    for v in (quotient.get_constant_val(), *slopes)
-                ]
-            )
-        return rows
+
+    def shadow(self, count: int) -> list[Conjunction]:
+        """Return the values of the first so many columns at which it has a point."""
+        names = [f"x{k}" for k in range(self.width - 1)]
+        body = ["true", *(f"{linear_text(row, names)} >= 0" for row in self.inequalities)]
+        body += [f"{linear_text(row, names)} = 0" for row in self.equations]
+        kept, rest = ", ".join(names[:count]), ", ".join(names[count:])
+        return Sets(f"{{ [{kept}] : exists ({rest} : {' and '.join(body)}) }}").conjunctions()
 
     def fixes_its_floors(self) -> bool:
         """Return whether each floor is seen to have one value at most, given those before."""
@@ -371,13 +369,13 @@ class Sets:
         text, union, self._holes = _with_holes(text)
         kinds, self._context = isl.dim_type, union.get_ctx()
         self.parameters: tuple[str, ...] = tuple(_names(union.get_space(), kinds.param))
-        self._sets, self._inputs = _members(union, text), 0
+        self._sets, inputs = _members(union, text), 0
         if isinstance(union, isl.UnionMap):
             if union.domain().n_set() > 1:
                 raise InputError("the map has several domains; count one at a time")
-            self._inputs = self._sets[0].dim(kinds.in_) if self._sets else 0
-        spaces, k = [own.get_space() for own in self._sets], self._inputs
-        if k:
+            inputs = self._sets[0].dim(kinds.in_) if self._sets else 0
+        spaces = [own.get_space() for own in self._sets]
+        if inputs:
             self.parameters += _distinct(_names(spaces[0], kinds.in_), self.parameters, "i")
         self.variables = [
             _distinct(_names(space, kinds.out), self.parameters, "x") for space in spaces
@@ -408,13 +406,20 @@ class Sets:
         rows = [next(iter(plane.equations), (0,) * plane.width) for plane in planes]
         return [part._replace(holes=[(*row, *[0] * part.floors) for row in rows]) for part in parts]
 
-    def shadow(self, whole: Conjunction) -> list[Conjunction]:
-        """Return the parameters at which a part has a point."""
-        with _budgeted():
-            rest = whole.part.to_set().project_out(
-                installed().dim_type.set, self._inputs, len(whole.variables)
-            )
-            return list(_parts(rest, ()))
+
+def _floors(part: Any) -> list[Floor]:
+    """Return the floors of a basic set, in its parameters and then its coordinates."""
+    kinds = installed().dim_type
+    outer, own, count = map(part.dim, (kinds.param, kinds.set, kinds.div))
+    sizes = (kinds.param, outer), (kinds.in_, own), (kinds.div, count)
+    symbols: list[Symbol] = list(range(outer + own))
+    for quotient in map(part.get_div, range(count)):
+        values = [quotient.get_constant_val()]
+        values += [quotient.get_coefficient_val(kind, k) for kind, n in sizes for k in range(n)]
+        row = [0 if v.is_zero() else parse_number(v.to_str()) for v in values]
+        constant, *slopes, modulus = cleared([*row, 1])
+        symbols.append(Floor(terms_of(symbols, slopes), constant, modulus))
+    return symbols[outer + own :]
 
 
 def _parts(whole: Any, names: tuple[str, ...]) -> Iterator[Conjunction]:
@@ -433,7 +438,9 @@ def _parts(whole: Any, names: tuple[str, ...]) -> Iterator[Conjunction]:
             rows[numbers[start]].append(
                 (numbers[end], *numbers[middle:end], *numbers[start + 1 : middle])
             )
-        found = Conjunction(names, columns - 1, rows[1], rows[0], floors, part)
+        found = Conjunction(
+            names, columns - 1, rows[1], rows[0], floors, functools.partial(_floors, part)
+        )
         if floors and not found.fixes_its_floors():  # isl may leave out what defines a floor.
-            rows[1].extend(floor_rows(found.definitions()))
+            rows[1].extend(as_rows((), [*range(columns - 2 - floors), *_floors(part)])[0])
         yield found

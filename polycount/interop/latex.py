@@ -6,10 +6,10 @@ import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from polycount.exact.floors import Lookup
+from polycount.exact.floors import Lookup, Region
 from polycount.exact.numbers import Rational, Row, Vector, text
 from polycount.formats.spellings import GREEK
-from polycount.formulas.closed import Node, Region
+from polycount.formulas.closed import Node
 from polycount.formulas.text import Writer
 from polycount.geometry.description import Description
 

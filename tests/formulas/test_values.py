@@ -1,6 +1,7 @@
 """Formulas as values: arithmetic, substitution, equality and text, against their numbers."""
 
 import itertools
+import pickle
 import random
 from fractions import Fraction
 
@@ -103,3 +104,23 @@ def test_options_of_piecewise(tmp_path):
         str(pc.CountingFunction([[1, 2, 3, 4, 5, 6], [1] * 6]).piecewise("x0^3", memory=10))
     with pytest.raises((TypeError, pc.InputError), match="wokers"):
         A3(wokers=1)
+
+
+def test_terms_whose_conditions_cannot_hold():
+    f = pc.CountingFunction.from_constraints("0 <= i < n", "n").piecewise()
+    one = f * f.subs(n="-n") + 1
+    assert (str(one), one * f == f, [str(q) for _, q in one]) == ("1", True, ["1"])
+
+
+def test_infinite_formulas_print_after_arithmetic():
+    pytest.importorskip("islpy")
+    f = pc.IntegerSet("[n] -> { [i] : i >= n >= 0 }").piecewise()
+    assert "infinity" in str(f + 1) and (f + 1)(-1) == 1
+    assert str(f.subs(n="m + 1")) == "infinity if m >= -1 else 0"
+
+
+def test_a_pickle_keeps_the_text():
+    pytest.importorskip("islpy")
+    rules = "0 <= i <= 2 and (0 <= n <= 3 or 7 <= n <= 9)"
+    f = pc.IntegerSet(f"[n] -> {{ [i] : {rules} }}").piecewise() + 0
+    assert " or " in str(f) == str(pickle.loads(pickle.dumps(f)))

@@ -5,6 +5,7 @@ import sys
 from fractions import Fraction
 
 import pytest
+from oracles import dot
 
 import polycount as pc
 from polycount.interop import isl, isl_plain
@@ -123,37 +124,57 @@ def test_many_overlapping_cases_go_to_isl_as_a_sum():
         assert theirs.eval_with_dict({"n": n, "m": m}) == expected
 
 
-def random_plain_text(rng):
-    def term(depth):
-        factor, kind = rng.choice(["", "", "2", "3*"]), rng.randrange(7 if depth else 3)
-        name, m = rng.choice("ijn"), rng.randint(1, 4)
-        if kind < 3:
-            return rng.choice([factor + name] * 3 + [str(m)])
-        inner = form(depth - 1)
-        shapes = (
-            f"floor(({inner})/{m})",
-            f"floor(2{name}/{m})",
-            f"({inner}) mod {m}",
-            f"{name} % {m}",
-        )
-        return (factor if kind == 6 else factor.strip("2")) + shapes[kind - 3]
-
-    def form(depth):
-        first = rng.choice(["", "", "-"]) + term(depth)
-        return first + rng.choice(["", "", f" + {term(depth)}", f"-{term(depth)}"])
-
-    rules = [f"{form(2)} {rng.choice(['<', '<=', '>=', '>', '='])} {form(1)}" for _ in range(2)]
-    rules.append(rng.choice(["-3 <= i, j < n + 4", "i, j >= -3 and i + 1, j <= 5", "-3<=i<=j<=4"]))
-    return f"[n] -> {{ S[i, j] : {' and '.join(rules)} }}"
+def random_term(rng, names, depth):
+    factor, kind = rng.choice(["", "", "2", "3*"]), rng.randrange(10 if depth else 3)
+    name, m = rng.choice(names), rng.randint(1, 4)
+    if kind < 3:
+        return rng.choice([factor + name] * 3 + [str(m)])
+    inner = random_sum(rng, names, depth - 1)
+    shapes = (
+        f"floor(({inner})/{m})",
+        f"{rng.choice(['floor', 'ceil'])}(2{name}/{m})",
+        f"({inner}) mod {m}",
+        f"{name} % {m}",
+        f"{rng.choice(['min', 'max'])}({inner}, {name})",
+        f"[({inner})/{m}]",
+        f"{name}/{m}",
+    )
+    return (factor if kind == 6 else factor.strip("2")) + shapes[kind - 3]
 
 
-def test_plain_sets_are_read_as_isl_reads_them(compiled):
-    plain = 0
-    for seed in range(150):
-        text = random_plain_text(random.Random(seed))
-        plain += isinstance(isl_plain.sets_of(text), isl_plain.PlainSet)
-        text = text.replace("[n] -> ", "").replace("j] :", "j, n] : -1 <= n <= 2 and")
-        points = []
+def random_sum(rng, names, depth):
+    total = rng.choice(["", "", "-"]) + random_term(rng, names, depth)
+    for sign in rng.choice([[], [], [" + "], ["-"]]):
+        total += sign + random_term(rng, names, depth)
+    return total
+
+
+def random_rule(rng, names, depth):
+    kind = rng.randrange(7 if depth else 1)
+    if kind < 3:
+        relation = rng.choice(["<", "<=", "<=", ">=", ">", "=", "!="])
+        left, right = (random_sum(rng, names, rng.choice(own)) for own in ([0, 1, 2], [0, 0, 1]))
+        return f"{left} {relation} {right}"
+    bound = [f"{letter}{depth}" for letter in "ab"[: rng.randint(1, 2)]] if kind > 4 else []
+    one, other = (random_rule(rng, names + bound * 2, depth - 1) for _ in range(2))
+    if bound:
+        return f"exists ({', '.join(bound)} : {one} and {other} and -1 <= {bound[0]} <= i + 3)"
+    return f"not ({one} and {other})" if kind == 3 else f"({one} or {other})"
+
+
+@pytest.mark.filterwarnings("ignore:.*clear the denominators")
+@pytest.mark.parametrize("seed", range(8))
+def test_plain_sets_are_read_as_isl_reads_them(seed, compiled):
+    rng, plain = random.Random(seed), 0
+    for _ in range(25):
+        box = rng.choice(["-3 <= i, j < n + 2", "i, j >= -3 and i + 1, j <= 4", "-3<=i<=j<=4"])
+        rule = random_rule(rng, ["i", "j", "n"], rng.randrange(3))
+        text = f"{{ S[i, j, n] : -1 <= n <= 2 and {box} and {rule} }}"
+        try:
+            isl_plain._read(text)
+        except isl_plain.TooHard:
+            continue
+        plain, points = plain + 1, []
         islpy.Set(text).foreach_point(points.append)
         expected = sorted(
             tuple(x.get_coordinate_val(islpy.dim_type.set, k).to_python() for k in range(3))
@@ -161,8 +182,40 @@ def test_plain_sets_are_read_as_isl_reads_them(compiled):
         )
         S = pc.IntegerSet(text)
         assert list(S.integral_points()) == expected and all(x in S for x in expected[:3]), text
-    assert plain > 100
-    for slip in ("2floor(i/2) < 4", "0 <= i and", "i mod 0 = 1", "i < floor(k/2)"):
+    assert plain > 10
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_quantifiers_over_plain_rows(seed, backend):
+    rng = random.Random(seed)
+    rows = [[rng.randint(0, 9), *rng.choices([-3, -1, -1, 0, 0, 1, 1, 2], k=4)] for _ in range(3)]
+    rules = [f"{b} + {p}*x + {q}*n + {r}*a + {s}*b".replace("+ -", "- ") for b, p, q, r, s in rows]
+    relation = rng.choice([">=", "="])
+    body = f"{rules[0]} {relation} 0 and {rules[1]} >= 0 and {rules[2]} >= 0"
+    body += " and -4 <= x <= 4 and 0 <= a <= 5 and 0 <= b <= 5"
+    text = f"[n] -> {{ [x] : exists (a, b : {body}) }}"
+    f = pc.IntegerSet(text).piecewise()
+    for n in range(-3, 4):
+        found = set()
+        for x, a, b in itertools.product(range(-4, 5), range(6), range(6)):
+            values = [dot(row, (1, x, n, a, b)) for row in rows]
+            if min(values) >= 0 and (relation == ">=" or not values[0]):
+                found.add(x)
+        assert f(n) == len(found)
+
+
+def test_what_is_not_plain_is_left_to_isl():
+    assert pc.IntegerSet("{ [i] : exists (e = [i/2] : 2e = i and 0 <= i <= 9) }").count() == 5
+    assert pc.IntegerSet("{ [i, i] : 0 <= i < 3 }").count() == 3
+    for slip in (
+        "2floor(i/2) < 4",
+        "0 <= i and",
+        "i mod 0 = 1",
+        "i < floor(k/2)",
+        "i == 3",
+        "exists (a : a > b) and exists (b : b > i)",
+        "0 <= i < 2 3",
+    ):
         with pytest.raises(pc.InputError):
             pc.IntegerSet(f"{{ [i] : {slip} }}")
     endless = pc.IntegerSet("[n] -> { [i] : i >= n and n mod 2 = 1 }").piecewise()

@@ -5,6 +5,7 @@
 
 #include "../reduction.hpp"
 #include "../tableau.hpp"
+#include "symbols.hpp"
 
 namespace polycount {
 
@@ -82,24 +83,6 @@ class Unimodular {
       cone.floors[k] = place->second;
     }
     cones.push_back(std::move(cone)), poll(1000);
-  }
-
-  // Twin: reduced_floor in exact/floors.py.
-  int reduce_floor(Vector& row, Int* whole) const {
-    row[0] = floored(row[0], make_primitive(&row[1], size_));
-    const Int m = row[size_];
-    int sign = 0;
-    for (int k = 1; k < size_; ++k) {
-      const Int rest = row[k] - floored(row[k], m) * m;
-      if (!sign && rest && 2 * rest != m) sign = 2 * rest < m ? 1 : -1;
-    }
-    sign = m == 1 ? 0 : sign ? sign : 1;
-    for (int k = 0; sign < 0 && k < size_; ++k) row[k] = plus(-row[k], k ? Int(0) : m - 1);
-    for (int k = 0; k < size_; ++k) {
-      const Int quotient = floored(k ? plus(row[k], (m - 1) / 2) : row[k], m);
-      row[k] -= quotient * m, whole[k] = sign < 0 ? -quotient : quotient;
-    }
-    return sign;
   }
 };
 

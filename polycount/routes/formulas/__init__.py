@@ -15,11 +15,14 @@ from polycount.routes.questions import OnChambers, Piecewise
 from polycount.runs.jobs import Stepwise
 from polycount.runs.work import Method, NotApplicable, Role, Work, result_of
 
+_FEW_VARIABLES = 4  # Their cones give a short formula quickly.
+
 
 def _piecewise(question: Piecewise) -> Work[Node | None]:
     """The rows choose the way, and no race does, so that the text is always the same."""
-    with suppress(NotApplicable):
-        return (yield from knapsacks.closed_form(question))
+    if question.width - question.parameters - 1 > _FEW_VARIABLES:
+        with suppress(NotApplicable):
+            return (yield from knapsacks.closed_form(question))
     return (yield from result_of(Stepwise(factors.closed_form(question), "cones")))
 
 

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
 from polycount.exact.flint_numbers import to_fmpq
-from polycount.exact.floors import Symbol
+from polycount.exact.floors import Region, Symbol
 from polycount.exact.numbers import Rational, Row, Rows, Vector
-from polycount.formulas import closed, regions, weights
-from polycount.formulas.closed import Node, Part, Region
+from polycount.formulas import closed, conditions, regions, weights
+from polycount.formulas.closed import Node, Part
 from polycount.formulas.weights import Polynomial
 from polycount.geometry.products import blocks
-from polycount.geometry.tightening import Reduction
+from polycount.geometry.reduction import Reduction, reduced
 from polycount.routes.formulas import cells, fitting, nests, shares
 from polycount.routes.questions import Piecewise
 from polycount.runs.jobs import Steps
@@ -77,12 +78,12 @@ def _reduced(question: Piecewise) -> Steps[Node]:
     width, weight, count = question.width, question.weight, question.parameters
     used = [k for k, column in enumerate(zip(*weight or ()), 1) if any(column)]
     images = [[0] * k + [1] + [0] * (width - 1 - k) for k in used]
-    reduction = Reduction(range(count), width, question.rows, question.equations, images)
-    if reduction.empty or weight == {}:
+    reduction = reduced(range(count), width, question.rows, question.equations, images)
+    if reduction is None or weight == {}:
         return closed.ZERO
-    symbols, size = tuple(reduction.symbols), len(reduction.symbols) + 1
+    symbols, size = reduction.symbols, len(reduction.symbols) + 1
     d = reduction.width - size
-    numbers = [closed.constant(reduction.multiple)] * (reduction.multiple > 1)
+    numbers = [closed.constant(reduction.multiple)] if reduction.multiple > 1 else []
     if weight is not None and used and reduction.width > 1:
         own = {tuple(e[k - 1] for k in used): c for e, c in weight.items()}
         weight = weights.substituted(own, reduction.images)
@@ -96,7 +97,8 @@ def _reduced(question: Piecewise) -> Steps[Node]:
         return closed.ZERO
     if not d:
         numbers += [closed.part_of(weight, symbols)] if weight else []
-        region = tuple([c for c in reduction.conditions() if c not in reduction.truths])
+        if (region := _region(reduction, reduction.rows)) is None:
+            return closed.ZERO
         return _tidied([(region, closed.multiplied(numbers))], count)
     many = weight and sum(math.prod(k + 1 for k in e) for e in weight) > _MANY_FORMS
     if weight and many and (loops := _by_loops(reduction, weight, numbers)) is not None:
@@ -106,8 +108,8 @@ def _reduced(question: Piecewise) -> Steps[Node]:
     groups = blocks([row[size - 1 :] for row in inner], d) if d > 1 else [[0]]
     own_rows: list[Rows] = [inner] if len(groups) == 1 else []
     for group in groups if len(groups) > 1 else ():
-        cut = ((*row[:size], *[row[size + k] for k in group]) for row in inner)
-        own_rows.append([row for row in cut if any(row[size:])])
+        cut = operator.itemgetter(*range(size), *[size + k for k in group])
+        own_rows.append([row for row in map(cut, inner) if any(row[size:])])
     made: dict[Any, _Factor] = {}  # Equal factors are worked out once.
     factors = [
         made.get(key := tuple(map(tuple, own)))
@@ -125,14 +127,12 @@ def _tidied(pieces: _Pieces, count: int) -> Node:
 
 
 def _region(reduction: Reduction, rows: Rows) -> Region | None:
-    own = Reduction(reduction.symbols, len(reduction.symbols) + 1, rows)
-    if own.empty:
-        return None
-    return (*reduction.equations, *[c for c in own.conditions() if c not in reduction.truths])
+    own = conditions.of_rows(reduction.symbols, rows)
+    return None if own is None else reduction.equations + own
 
 
 def _by_loops(reduction: Reduction, weight: Polynomial, numbers: Sequence[Node]) -> _Pieces | None:
-    symbols, width = tuple(reduction.symbols), reduction.width
+    symbols, width = reduction.symbols, reduction.width
     size, start = len(symbols) + 1, closed.part_of(weight, range(width - 1)).polynomial
     if (found := nests.summed(reduction.rows, size, range(size, width), start)) is None:
         return None

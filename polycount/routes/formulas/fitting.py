@@ -3,29 +3,31 @@
 from __future__ import annotations
 
 import itertools
-import math
 import operator
 from collections.abc import Iterable, Sequence
-from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq_mat
+from gmpy2 import mpq
 
 from polycount.exact import lattice
-from polycount.exact.flint_numbers import coefficients
-from polycount.exact.floors import Condition, Symbol, Values
-from polycount.exact.numbers import Vector, common_denominator, dot
-from polycount.formulas import closed, regions, shortening
-from polycount.formulas.closed import Node, Region
-from polycount.geometry.family import Parameters
+from polycount.exact.flint_numbers import coefficients, from_fmpq, to_fmpq
+from polycount.exact.floors import Condition, Region, Symbol, Values
+from polycount.exact.numbers import Rational, Vector, common_denominator, dot, negated
+from polycount.formulas import closed, shortening
+from polycount.formulas.closed import Node
+from polycount.formulas.conditions import few_points, simplified
+from polycount.geometry.reduction import reduced
 
-_LARGEST_BOX, _MOST_POINTS, _HIGHEST_DEGREE = 500, 64, 2
-_SHORT = 20  # Symbols.
+_MOST_POINTS, _HIGHEST_DEGREE = 64, 2
+_SHORT, _SHORT_ON_FEW, _FEW_POINTS = 20, 12, 12  # Symbols that are left as they are; points.
 
 
-def _values(node: Node, points: Sequence[Vector]) -> list[Any]:
+def _values(node: Node, points: Sequence[Vector]) -> list[Rational]:
     """Evaluate. Whole columns at a time are far faster than single points."""
     if not points or (part := closed.expanded(node)) is None:
-        return [closed.value(node, Values(enumerate(x))) for x in points]
+        return [from_fmpq(closed.value(node, Values(enumerate(x)))) for x in points]
+    if not part.symbols:
+        return [from_fmpq(part.polynomial(0))] * len(points)
     columns: dict[Symbol, Sequence[int]] = dict(enumerate(zip(*points)))
 
     def column(symbol: Symbol) -> Sequence[int]:
@@ -44,26 +46,29 @@ def _values(node: Node, points: Sequence[Vector]) -> list[Any]:
             for _ in range(power):
                 term = map(operator.mul, term, column(symbol))
         sums = list(map(operator.add, sums, term))
-    return [fmpq(v, below) if v % below else v // below for v in sums]
+    return [mpq(v, below) if v % below else v // below for v in sums]
 
 
-def _through(points: list[Vector], values: dict[Vector, Any]) -> Node | None:
+def _through(points: list[Vector], values: dict[Vector, Rational]) -> Node | None:
     """Interpolate. The monomials come by degree, so the echelon form takes the lowest that do."""
     if len(found := set(map(values.get, points))) == 1:
-        return closed.constant(found.pop())
+        return closed.constant(to_fmpq(found.pop()))
     count, coordinates = len(points[0]), list(zip(*points))
     columns: dict[Vector, Sequence[int]] = {(): [1] * len(points)}
     for degree in range(1, _HIGHEST_DEGREE + 1):
         for own in itertools.combinations_with_replacement(range(count), degree):
             columns[own] = list(map(operator.mul, columns[own[:-1]], coordinates[own[-1]]))
-    echelon, rank = fmpq_mat(list(zip(*columns.values(), map(values.get, points)))).rref()
+    below = common_denominator(found)
+    right = [int(values[x] * below) for x in points]
+    rows = lattice.hermite(list(zip(*columns.values(), right)), len(columns) + 1)
+    if not any(rows[-1][:-1]):
+        return None
+    echelon, rank = fmpq_mat(list(rows)).rref()
     monomials, terms, k = [tuple(map(own.count, range(count))) for own in columns], {}, 0
     for i in range(rank):
         while not echelon[i, k]:
             k += 1
-        if k == len(columns):
-            return None
-        terms[monomials[k]] = echelon[i, len(columns)]
+        terms[monomials[k]] = echelon[i, len(columns)] / below
     return closed.Part(closed.ring(count)[0].from_dict(terms), tuple(range(count)))
 
 
@@ -71,7 +76,9 @@ def _length(region: Region, node: Node) -> int:
     """Estimate that of the text, in symbols."""
 
     def of(symbol: Symbol) -> int:
-        return 1 if type(symbol) is int else 2 + sum([of(inner) for inner, _ in symbol.terms])
+        if type(symbol) is int:
+            return 1
+        return 2 + len(getattr(symbol, "entries", ())) + sum([of(s) for s, _ in symbol.terms])
 
     total = sum([1 + of(symbol) for condition in region for symbol, _ in condition.terms])
     for part in closed.leaves(node):
@@ -81,35 +88,46 @@ def _length(region: Region, node: Node) -> int:
     return total
 
 
+def _hull(points: Sequence[Vector]) -> Region:
+    """Return the conditions for the least lattice and the least box that hold some points."""
+    count = len(points[0])
+    origin, *steps = lattice.hermite([(1, *x) for x in points], count + 1)
+    units = lattice.identity(count)
+    equations = [
+        (-start, *unit, *negated(slopes))
+        for unit, start, *slopes in zip(units, origin[1:], *(step[1:] for step in steps))
+    ]
+    found = reduced(range(count), 1 + count + len(steps), (), equations)
+    assert found is not None
+    box = []
+    for k, column in enumerate(zip(*points)):
+        box += [Condition(((k, 1),), -min(column)), Condition(((k, -1),), max(column))]
+    return (*found.equations, *box)
+
+
 def refitted(region: Region, node: Node, count: int) -> tuple[Region, Node]:
     """Return a piece with the same values: a plain polynomial, on the lattice of its support."""
-    if len(region) < 2 or _length(region, node) < _SHORT:
+    if len(region) < 2 or (inside := few_points(region, count)) is None:
         return region, node
-    if all(type(s) is int for c in region for s, _ in c.terms) and not closed.floors_in(node):
+    plain = tuple([c for c in region if all(type(symbol) is int for symbol, _ in c.terms)])
+    if len(inside) > _MOST_POINTS or (plain == region and not closed.floors_in(node)):
         return region, node
-    ranges = regions.ranges(region, [(((k, 1),), 0) for k in range(count)])
-    sides = [
-        range(low, high + 1) for low, high in ranges or () if low is not None and high is not None
-    ]
-    if len(sides) < count or math.prod(side.stop - side.start for side in sides) > _LARGEST_BOX:
-        return region, node
-    if len(inside := regions.points_in(region, sides)) > _MOST_POINTS:
+    if (length := _length(region, node)) < (_SHORT if len(inside) > _FEW_POINTS else _SHORT_ON_FEW):
         return region, node
     values = dict(zip(inside, _values(node, inside)))
     if not (support := [x for x in inside if values[x]]):
         return region, closed.ZERO
-    basis = lattice.hermite([(1, *x) for x in support], count + 1)
-    hull = list(shortening.lattice_conditions(Parameters(count, tuple(map(tuple, basis)), True)))
-    for k, column in enumerate(zip(*support)):
-        hull += [
-            Condition(((k, 1),), -min(column), len(set(column)) == 1),
-            Condition(((k, -1),), max(column)),
-        ]
-    plain = [c for c in region if all(type(symbol) is int for symbol, _ in c.terms)]
-    for more in ([], plain, region):
-        if all(map(values.__contains__, points := regions.points_in((*hull, *more), sides))):
+    hull = _hull(support)
+    for more in ((), plain, region):
+        points = few_points(hull + more, count) or []  # The hull has a small box too.
+        if all(map(values.__contains__, points)):
             break
-    simple = regions.simplified([*hull, *more])
+    simple = simplified(hull + more)
     assert simple is not None
-    found = simple, _through(points, values) or node
-    return min((region, node), found, key=lambda piece: _length(*piece))
+    pieces = [(simple, _through(points, values) or node)]
+    if count == 1 and pieces[0][1] is node:
+        (first,), (last,) = points[0], points[-1]
+        table = shortening.table([values.get((n,), 0) for n in range(first, last + 1)], first)
+        pieces.append((simple, table))
+    shortest, found = min((_length(*piece), k) for k, piece in enumerate(pieces))
+    return pieces[found] if shortest < length else (region, node)

@@ -25,7 +25,6 @@ from polycount.geometry.system import Constraints
 from polycount.routes.questions import Dilates, Piecewise
 from polycount.runs.work import NotApplicable, Work
 
-_FEW_VARIABLES = 4  # Their cones give a short formula quickly.
 _MOST_SHIFTS, _LONGEST_TABLE = 2000, 20_000
 
 
@@ -109,8 +108,6 @@ def _in_side(knapsack: _Knapsack, weight: Polynomial | None) -> Work[Node]:
 
 def closed_form(question: Piecewise) -> Work[Node]:
     """Return the count, or for variables from 0 on without bounds, the sum of a weight."""
-    if question.width - question.parameters - 1 <= _FEW_VARIABLES:
-        raise NotApplicable
     knapsack, count = _recognised(question), question.parameters
     if any(size is not None and size < 0 for size in knapsack.sizes):
         return closed.ZERO

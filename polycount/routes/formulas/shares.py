@@ -94,23 +94,24 @@ def on_cells(
         if done is not NotImplemented:
             every = (*symbols, *[floor_of(symbols, row) for row in done[0]])
             make, below = closed.ring(len(every))[0].from_dict, done[1] * powers.denominator
-            return {c: Part(make(terms) / below, every) for c, terms in zip(wanted, done[2])}
+            sums = [make(terms) / below if below > 1 else make(terms) for terms in done[2]]
+            return {c: Part(total, every) for c, total in zip(wanted, sums)}
     cones = cells.cone_terms(rows, count, vertices, forms)
     small = small and count + len(cones.floors) <= _MOST_SYMBOLS
     found = yield from of_cones(cones, symbols, powers, len(needed), small)
     share, held = found.polynomials, 0
-    sums: dict[int, Any] = {}
+    totals: dict[int, Any] = {}
     jumps: dict[Any, Any] = {}  # The jump at a wall recurs all along it.
     for c, own in lists.items():
-        if len(own) > 8 and (parent := chambers.cells[c][2]) in sums:
+        if len(own) > 8 and (parent := chambers.cells[c][2]) in totals:
             old, new = frozenset(lists[parent]), frozenset(own)
             if (key := (new - old, old - new)) not in jumps:
                 jumps[key] = sum([share[v] for v in key[0]]) - sum([share[v] for v in key[1]])
-            sums[c] = sums[parent] + jumps[key]
+            totals[c] = totals[parent] + jumps[key]
         else:
-            sums[c] = sum([share[v] for v in own[1:]], share[own[0]])
-        yield Room(held := held + BYTES_PER_TERM * len(sums[c]))
-    return {c: found.total(sums[c], own) for c, own in lists.items()}
+            totals[c] = sum([share[v] for v in own[1:]], share[own[0]])
+        yield Room(held := held + BYTES_PER_TERM * len(totals[c]))
+    return {c: found.total(totals[c], own) for c, own in lists.items()}
 
 
 @lru_cache(maxsize=64)
