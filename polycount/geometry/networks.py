@@ -2,12 +2,24 @@
 
 from __future__ import annotations
 
+import itertools
+import operator
 from collections.abc import Sequence
 
 from polycount.exact import lattice
 from polycount.exact.numbers import Row, Rows, added, negated
 from polycount.geometry.integrality import network_signs
 from polycount.geometry.sparse import Sparse, SparseRow
+
+
+def _crooked_pair(gram: Rows) -> tuple[int, int] | None:
+    """Find the first row that a multiple of another makes shorter, and that other."""
+    halves = [row[j] // 2 for j, row in enumerate(gram)]
+    for i, row in enumerate(gram):
+        for j in itertools.compress(itertools.count(), map(operator.gt, map(abs, row), halves)):
+            if j != i:
+                return i, j
+    return None
 
 
 def _shortened(rows: Rows) -> Rows:
@@ -19,15 +31,7 @@ def _shortened(rows: Rows) -> Rows:
     slopes = [row[:-1] for row in short]
     gram = lattice.product(slopes, lattice.transpose(slopes, width), len(short))
     # LLL leaves a row that is long beside a later one. Steps between pairs mend that.
-    while pair := next(
-        (
-            (i, j)
-            for i, own in enumerate(gram)
-            for j, v in enumerate(own)
-            if i != j and 2 * abs(v) > gram[j][j]
-        ),
-        None,
-    ):
+    while pair := _crooked_pair(gram):
         i, j = pair
         times = -((2 * gram[i][j] + gram[j][j]) // (2 * gram[j][j]))
         short[i], gram[i] = (

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import operator
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from polycount.exact import lattice
 from polycount.exact.numbers import Rational, Row
 from polycount.geometry import networks
 from polycount.geometry.sparse import Sparse
@@ -65,12 +67,22 @@ class Table(NamedTuple):
         return [*rows, *columns] if fits else None
 
 
+def _has_the_rank_of_a_table(problem: Sparse) -> bool:
+    """A table of m by n cells has the rank m + n - 1."""
+    n, free = len(problem.sizes), list(map(bool, problem.sizes))
+    rows = [list(itertools.compress(networks.dense(row, n), free)) for row in problem.rows]
+    lines = len(lattice.independent_rows(rows, sum(free))) + 1
+    return any(m * (lines - m) == sum(free) for m in range(1, lines))
+
+
 def table_of(problem: Sparse) -> Work[Table | None]:
     """Recognise the row and column sums of a whole table, in any order."""
     if any(low != high for _, _, low, high in problem.rows):
         return None
     if not (lines := networks.completed(problem.rows)):
         yield Wait(2e3 * len(problem.rows) * len(problem.sizes))
+        if not _has_the_rank_of_a_table(problem):
+            return None
         lines = networks.completed(networks.sparsified(problem) or ())
     if not lines or any(len(set(slopes)) > 1 for _, slopes, _, _ in lines):
         return None

@@ -7,7 +7,7 @@ from libcpp cimport bool
 
 cdef extern from "dynamic/calls.hpp" namespace "polycount":
     object _order_for "polycount::order_for"(object, object, int) except +
-    object _estimate "polycount::estimate"(object, object, object, object) except +
+    object _estimate "polycount::estimate"(object, object, object, object, double) except +
     object _sweep_task "polycount::sweep_task"(object, object, object, object, object, int) except +
     object _paths_task "polycount::paths_task"(object, object, object, object) except +
     object _points_at "polycount::points_at"(object, object, int64_t, bool, double) except +
@@ -27,8 +27,8 @@ def order_for(sizes, rows, style):
     return _order_for(sizes, rows, style)
 
 
-def estimate(sizes, rows, order, colours):
-    return _estimate(sizes, rows, order, colours)
+def estimate(sizes, rows, order, colours, ceiling):
+    return _estimate(sizes, rows, order, colours, ceiling)
 
 
 def sweep_task(sizes, rows, order, colours, weighings, bits):

@@ -10,10 +10,12 @@ from __future__ import annotations
 
 import math
 
+import gmpy2
 from gmpy2 import mpq
 
 from polycount.exact import lattice
 from polycount.exact.numbers import Rational, check_terms
+from polycount.exact.tableau import Tableau
 from polycount.formulas import ehrhart, weights
 from polycount.formulas.weights import Polynomial
 from polycount.geometry.integrality import has_integer_vertices
@@ -61,7 +63,7 @@ def period_of(shape: Shape) -> Work[int]:
     denominators = {row[0] for row in hull.points}
     if (bits := sum(map(int.bit_length, denominators))) > _LONG_PERIOD:
         yield Wait(bits**2 / 100)
-    return math.lcm(*denominators)
+    return int(gmpy2.lcm(1, *denominators))
 
 
 def _values(
@@ -108,11 +110,18 @@ def _leading(
     return mpq(difference, math.factorial(n) * period**n)
 
 
+def _denominator(tableau: Tableau) -> int:
+    return tableau.index // math.gcd(tableau.index, *(row[-1] for row in tableau.rows))
+
+
 def _start(shape: Shape) -> Work[tuple[Body, int]]:
     yield _counts(number := shape.variables / 2 + 1, 0)
     rows = yield from shape.constraining()
     yield _counts(number, len(rows.inequalities) * shape.variables)
     body = yield from shape.polytope()
+    # The period is a multiple of the denominators of the two known vertices.
+    far = math.lcm(*(_denominator(tableau) for tableau in (body.tableau, body.farthest[0])))
+    yield _counts(number, len(rows.inequalities) * shape.variables, min(far, 1 << 99))
     return body, (yield from period_of(shape))
 
 

@@ -42,6 +42,16 @@ class _Orthant(NamedTuple):
 
 def _mirrored(columns: Sequence[Row], candidates: Sequence[int]) -> list[int]:
     """Return the columns whose negation leaves the set of rows as it is."""
+    given = set(zip(*columns))
+
+    def mirrors_one_row(k: int) -> bool:
+        place = columns[k].index(max(columns[k]))
+        return (
+            tuple([-own[place] if j == k else own[place] for j, own in enumerate(columns)]) in given
+        )
+
+    if len(candidates := list(filter(mirrors_one_row, candidates))) < _FEWEST:
+        raise NotApplicable
     # Each row is read as the digits of one number.
     base, codes = 2 * max(max(max(own), -min(own)) for own in columns) + 1, [0] * len(columns[0])
     for column in reversed(columns):

@@ -16,7 +16,7 @@ from polycount.planning.slacks import SLACKS
 from polycount.planning.tails import CUT_TAIL, LISTED_TAIL
 from polycount.routes.branching import BRANCHING
 from polycount.routes.characters import CHARACTERS
-from polycount.routes.cones import CONES, RAYS
+from polycount.routes.cones import CONES, EARLY_CONES, RAYS
 from polycount.routes.dynamic import DYNAMIC
 from polycount.routes.formulas import FORMULAS
 from polycount.routes.propagation import PROPAGATION
@@ -29,6 +29,7 @@ from polycount.runs.work import Method
 METHODS: tuple[Method, ...] = (
     SMALL_SEARCH,
     BLOCKS,
+    EARLY_CONES,
     MULTINOMIAL,
     SIMPLICES,
     BRANCHING,
@@ -61,7 +62,7 @@ METHODS: tuple[Method, ...] = (
 
 # The jobs in checkpoints of version 1 come from these. Sums were not split into factors.
 VERSION_1: dict[type, tuple[Method, ...]] = {
-    Count: (PRESOLVE, FACTORS, CONES, RAYS, ENUMERATION),
+    Count: (PRESOLVE, FACTORS, EARLY_CONES, CONES, RAYS, ENUMERATION),
     Sum: (PRESOLVE, CONES),
     Volume: (PRESOLVE, FACTORS, CONES),
     Dilates: (PRESOLVE, FACTORS, CONES),

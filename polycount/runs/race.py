@@ -21,6 +21,7 @@ from polycount.runs.work import (
     Attempt,
     Guess,
     Last,
+    Lead,
     Method,
     NotApplicable,
     Progress,
@@ -58,6 +59,7 @@ class Entrant:
     finished = alone = _resumed = False
     answer: object = None
     spent = guessed_at = _guessed = _last_race = 0.0
+    reach = TUNING.turn  # If it is this near its end, it goes on without a new choice.
     asking: Ask | None = None
     _idle: Standing | None = None
 
@@ -143,6 +145,8 @@ class Entrant:
             self.asking, self.task = None, Race.among(request, context)
         elif isinstance(request, Alone):
             self.alone = True
+        elif isinstance(request, Lead):
+            self.reach = TUNING.lead
         elif isinstance(request, Progress):
             context.control.report(request)
         else:
@@ -322,11 +326,12 @@ class Race:
 
     def _sprint(self, entrant: Entrant, shown: bool) -> None:
         """Let an entrant that is about to finish go on, which costs less than to choose again."""
-        start = entrant.spent
-        while entrant in self.entrants and entrant.spent < start + 2 * TUNING.turn:
-            if entrant.seconds_left() > TUNING.turn:
+        start, reach = entrant.spent, entrant.reach
+        while entrant in self.entrants and entrant.spent < start + reach + TUNING.turn:
+            if entrant.seconds_left() > reach:
                 break
-            self._turn(entrant, TUNING.turn, shown)
+            self._turn(entrant, max(TUNING.turn, start + reach - entrant.spent), shown)
+        entrant.reach = TUNING.turn
 
     def _choose(self) -> Turn:
         for position, entrant in enumerate(self.entrants):

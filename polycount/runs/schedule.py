@@ -21,6 +21,7 @@ class Tuning:
     # In seconds.
     turn: float = 3e-4  # The shortest turn.
     sprint: float = 5e-3  # A clear favourite that is this near its end is not paused.
+    lead: float = 0.015  # What work that asks for the lead may take before it has rivals.
     estimates_pay: float = 0.03  # The work after which a tree's size is worth sampling.
     growing_turn: float = 5e-3  # The longest turn of a loser whose memory is watched.
     # As parts of the favourite's time.

@@ -79,6 +79,10 @@ class Alone:
     """The work is sure to be the best way, so its rivals stop."""
 
 
+class Lead:
+    """The work is likely to be the best way, so it may try to end before rivals are called up."""
+
+
 class Progress(NamedTuple):
     """The work has done so many of its units. The bar shows that in place of its single jobs."""
 
@@ -103,7 +107,7 @@ class Ask(NamedTuple):
     without: str = ""  # A method that must not.
 
 
-Request: TypeAlias = "Guess | Wait | Last | Alone | Progress | Among | Ask | Job | Solo[Any]"
+Request: TypeAlias = "Guess | Wait | Last | Alone | Lead | Progress | Among | Ask | Job | Solo[Any]"
 Work: TypeAlias = Generator[Request, object, Answer]
 
 

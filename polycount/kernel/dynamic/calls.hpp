@@ -11,10 +11,10 @@ namespace polycount {
 inline PyObject* order_for(PyObject* sizes, PyObject* rows, int style) { return from(greedy_order(SparseRows(sizes, rows), style)).release(); }
 
 // The operations of a sweep, and its largest layer; both are bounds more than guesses.
-inline PyObject* estimate(PyObject* sizes, PyObject* rows, PyObject* order, PyObject* colours) {
+inline PyObject* estimate(PyObject* sizes, PyObject* rows, PyObject* order, PyObject* colours, double ceiling) {
   const SparseRows problem(sizes, rows);
   const std::vector<int> own = to_colours(colours, problem.variables());
-  const Frontier frontier(problem, to_vector<int>(order), own, false);
+  const Frontier frontier(problem, to_vector<int>(order), own, false, ceiling);
   return pack(frontier.cost, *std::max_element(frontier.sizes.begin(), frontier.sizes.end())).release();
 }
 

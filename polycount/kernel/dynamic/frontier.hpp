@@ -34,15 +34,16 @@ struct Step {
 
 class Frontier {
  public:
-  // Variables of different colours are never exchanged. Without `record`, it only estimates.
-  Frontier(const SparseRows& problem, const std::vector<int>& order, const std::vector<int>& colours, bool record)
+  // Variables of different colours are never exchanged. Without `record`, it only estimates, and
+  // stops once the cost is over `ceiling`.
+  Frontier(const SparseRows& problem, const std::vector<int>& order, const std::vector<int>& colours, bool record, double ceiling = INFINITY)
       : sizes_(problem.sizes), colours_(colours), record_(record), rows_(problem.rows.size()), columns_(order.size()), hashes_(order.size()) {
     const int n = int(order.size());
     std::vector<int>&place = places_ = order, last_use(n), leaving(n + 1);
     for (int k = 0; k < n; ++k) place[order[k]] = last_use[order[k]] = k, hashes_[k] = scrambled(Residue(sizes_[k]) + (colours[k] ? mark(colours[k], 1) : 0));
     for (int r = 0; r < int(rows_.size()); ++r) start_row(r, problem.rows[r], place, last_use);
     lifetimes.assign(2 * rows_.size(), {-1, -1, WORD_LIMIT, -WORD_LIMIT});
-    for (int k = 0, known = 0, states = 0; k < n; ++k) {
+    for (int k = 0, known = 0, states = 0; k < n && cost <= ceiling; ++k) {
       const int variable = order[k], own = log_units(sizes_[variable] + 1);
       const bool forced = take(k, variable);
       costs.push_back(from_log_units(states) * (forced ? 1.0 : 1 + from_log_units(own) / 2) * (12 + 2 * step_.sources.size() + sorted_));
@@ -223,11 +224,19 @@ class Frontier {
     return 0;
   }
 
+  // How many entries the columns of a row have together; swapping two rows keeps that.
+  size_t neighbours(const Row& row) const {
+    size_t total = 0;
+    for (Entry entry : row.entries) total += columns_[entry.index].size();
+    return total;
+  }
+
   // Whether swapping two rows maps the columns that are left to themselves. Hashes pair the columns, which are then compared.
   bool interchangeable(int i, int j) {
     const Row &first = rows_[i], &second = rows_[j];
     if (first.entries.size() != second.entries.size() || first.equal != second.equal) return false;
     if (first.least[first.side()] != second.least[second.side()] || first.least[!first.side()] != second.least[!second.side()]) return false;
+    if (neighbours(first) != neighbours(second)) return false;
     before_.clear(), after_.clear();
     Residue balance = 0;
     const Word sign = first.sign() * second.sign();

@@ -1,6 +1,7 @@
 // The layers of states, one variable after another. Twin: routes/dynamic/sweep.py.
 #pragma once
 #include "moves.hpp"
+#include "ranges.hpp"
 
 namespace polycount {
 
@@ -30,7 +31,7 @@ class Sweep : public Task {
   bool advance(Clock& clock) override {
     for (; k_ < int(t_.steps.size()); finish_layer()) {
       if (!begun_) begin_layer();
-      if (!spread(clock)) return false;
+      if (!(in_groups_ ? spread_groups(clock) : spread(clock))) return false;
     }
     return true;
   }
@@ -66,11 +67,12 @@ class Sweep : public Task {
 
  private:
   int k_ = 0, next_limbs_ = 1;
-  bool begun_ = false;
-  size_t source_ = 0;
+  bool begun_ = false, in_groups_ = false;
+  size_t source_ = 0, group_ = 0;
   Word resume_at_ = 0, steps_before_ = 0;
   Limbs value_, term_;
   Moves moves_;
+  Ranges ranges_;
 
   void begin_layer() {
     Limbs ways(limbs_);
@@ -81,7 +83,10 @@ class Sweep : public Task {
     next_.reset(t_.words, cells * next_limbs_, now_.size);
     value_.resize(size_t(now_.limbs / limbs_) * next_limbs_), term_.resize(next_limbs_);
     moves_.begin(t_, t_.steps[k_], now_.size);
-    source_ = 0, resume_at_ = 0, begun_ = true;
+    // A best value cannot be taken away again, and kept layers stay in the order of their arrival.
+    const bool has_room = 2 * held + Ranges::bytes_for(now_) < memory;
+    in_groups_ = !best_ && !keep_ && has_room && ranges_.begin(t_, t_.steps[k_], now_);
+    source_ = group_ = 0, resume_at_ = 0, begun_ = true;
   }
 
   void finish_layer() {
@@ -90,13 +95,36 @@ class Sweep : public Task {
     total = t_.likely_steps(k_++, now_.size, steps);
   }
 
+  // The values of a state, in as many limbs as the next layer has.
+  const Limb* widened(size_t source) {
+    const Limb* value = now_.value(source);
+    if (next_limbs_ == limbs_) return value;
+    for (int c = 0; c * limbs_ < now_.limbs; ++c) extend(&value_[c * next_limbs_], next_limbs_, value + c * limbs_, limbs_);
+    return value_.data();
+  }
+
+  bool spread_groups(Clock& clock) {
+    const Step& step = t_.steps[k_];
+    for (; source_ < now_.size; ++source_, ++steps, clock.spend(32)) {
+      if (clock.expired()) return false;
+      ranges_.add(t_, step, now_.key(source_), source_);
+    }
+    auto value_of = [&](size_t source) { return widened(source); };
+    auto visit = [&](Word x, const Limb* total) {
+      if (t_.apply(step, x, state_.data())) arrive(step, x, total);
+    };
+    for (; group_ < ranges_.groups(); ++group_) {
+      if (clock.expired()) return false;
+      t_.load(step, now_.key(ranges_.member(group_)));
+      clock.spend(ranges_.sum(group_, now_.limbs / limbs_, next_limbs_, value_of, visit));
+    }
+    return true;
+  }
+
   bool spread(Clock& clock) {
     const Step& step = t_.steps[k_];
-    const int limbs = next_limbs_, cells = now_.limbs / limbs_;
     for (; source_ < now_.size; ++source_, ++steps, resume_at_ = 0) {
-      const Limb* value = now_.value(source_);
-      for (int c = 0; limbs != limbs_ && c < cells; ++c) extend(&value_[c * limbs], limbs, value + c * limbs_, limbs_);
-      if (limbs != limbs_) value = value_.data();
+      const Limb* value = widened(source_);
       const Limb* state = now_.key(source_);
       if (auto [move, end] = resume_at_ ? Moves::Span() : moves_.of(t_, step, state); move) {
         if (clock.expired()) return false;

@@ -55,6 +55,7 @@ class Transitions {
   bool apply(const Step& step, Word x, Limb* next) const {
     for (int w = 0; w < words; ++w) next[w] = blank_[w];
     for (const Line& line : step.lines) {
+      if (!line.keep[0] && !line.keep[1]) continue;  // It only bounds the value.
       Word need[2] = {-line.least[1], -line.least[0]};
       for (int i = line.first; i < line.last; ++i)
         need[step.sources[i].direction] =
@@ -88,6 +89,16 @@ class Transitions {
     Limbs bits(words);
     for (const Source& source : step.sources)
       if (source.stored >= 0) bits[fields_[source.stored].word] |= fields_[source.stored].bits();
+    return bits;
+  }
+
+  // Those among them whose rows the step closes.
+  Limbs closed_by(const Step& step) const {
+    Limbs bits(words);
+    for (const Line& line : step.lines)
+      for (int i = line.first; i < line.last && !line.keep[0] && !line.keep[1]; ++i)
+        if (const int side = step.sources[i].stored; side >= 0)
+          bits[fields_[side].word] |= fields_[side].bits();
     return bits;
   }
 

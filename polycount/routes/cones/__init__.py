@@ -34,6 +34,7 @@ from polycount.runs.work import (
     Attempt,
     Guess,
     Last,
+    Lead,
     Method,
     NotApplicable,
     Rivals,
@@ -61,6 +62,20 @@ def _count(question: Count) -> Work[int]:
     body = yield from _polytope(question)
     yield from costs.announced(body, costs.of_sum(body, costs.largest_index(body)))
     return (yield from sums.count(body, by_rays=False))
+
+
+def _count_early(question: Count) -> Work[int]:
+    """With large right sides, no rival has few states or nodes to go through."""
+    if not costs.has_large_sides(question.shape):
+        raise NotApplicable
+    yield Lead()
+    return (yield from _count(question))
+
+
+def _count_in_turn(question: Count) -> Work[int]:
+    if costs.has_large_sides(question.shape):
+        raise NotApplicable
+    return (yield from _count(question))
 
 
 def _sum(question: Sum) -> Work[Rational]:
@@ -154,7 +169,7 @@ def _count_by_rays(question: Count) -> Work[int]:
 CONES = Method(
     "cones",
     Role.ROUTE,
-    Count.by(_count),
+    Count.by(_count_in_turn),
     Sum.by(_sum),
     Weighted.by(factored.weighted),
     Volume.by(_volume),
@@ -163,4 +178,5 @@ CONES = Method(
     Vertices.by(_vertices),
     Terms.by(_terms),
 )
+EARLY_CONES = Method("cones", Role.ROUTE, Count.by(_count_early))
 RAYS = Method("rays", Role.ROUTE, Count.by(_count_by_rays))

@@ -7,6 +7,7 @@ import math
 from polycount.formulas.weights import Polynomial, Powers
 from polycount.geometry.cone import likely_facets
 from polycount.geometry.presolve import Body
+from polycount.geometry.shape import Shape
 from polycount.kernel import kernel_available
 from polycount.runs.work import Guess, Wait, Work
 
@@ -18,6 +19,7 @@ IN_PYTHON = 50  # How many times dearer a cone with floor terms is.
 CONE_IN_CHARACTERS = 60
 RAY_CONE_IN_KERNEL_POINTS, RAY_CONE_IN_PYTHON_POINTS = 1500, 8
 _LONG_PIECE = 1e6  # Operations.
+_FEW, _LARGE_SIDE = 40, 1000  # Rows or variables; times a row's largest slope.
 
 
 def pieces(index: int, dimension: int) -> float:
@@ -28,6 +30,23 @@ def pieces(index: int, dimension: int) -> float:
     depth = max(0.0, math.log(math.log(index) / math.log(500))) * dimension
     split = 60 * math.exp(min(500, depth * math.log(max(1.5, dimension / 2))))
     return min(2 + min(index, 1 << 99) / 5, split)
+
+
+def has_large_sides(shape: Shape) -> bool:
+    """Return whether there are few rows, of which one has a constant far above its slopes."""
+    rows = shape.known_constraints
+    if (
+        rows is None
+        or shape.variables > _FEW
+        or len(rows.inequalities) + len(rows.equations) > _FEW
+    ):
+        return False
+    for row in (*rows.equations, *rows.inequalities):
+        if (side := abs(row[0])) > _LARGE_SIDE and side > _LARGE_SIDE * max(
+            map(abs, row[1:]), default=0
+        ):
+            return True
+    return False
 
 
 def largest_index(body: Body) -> int:

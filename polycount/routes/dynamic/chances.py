@@ -40,12 +40,12 @@ def good_order(question: GoodOrder) -> Work[Order]:
     """Choose an order from the rows alone."""
     problem, colours = (yield from bounding(question.shape)), _colours(question.factors)
     each, rows = costs.of_a_try(problem), None
-    plan = costs.best_of(orders.plans(problem, colours), each, costs.QUICK_TRIES)
+    plan = costs.best_of(orders.candidates(problem, colours), each, costs.QUICK_TRIES)
     if costs.likely(plan) * costs.PART_FOR_PLANNING > costs.WIDER_TRIES * each:
-        plan = costs.best_of(orders.plans(problem, colours), each, costs.WIDER_TRIES)
+        plan = costs.best_of(orders.candidates(problem, colours), each, costs.WIDER_TRIES)
         rows = networks.sparsified(problem)
     if rows:
-        sparser = orders.plans(problem._replace(rows=rows), colours)
+        sparser = orders.candidates(problem._replace(rows=rows), colours)
         plan = min(plan, costs.best_of(sparser, each, costs.WIDER_TRIES), key=lambda own: own.cost)
     walks = question.size * costs.PER_STEP * sum(size // 3 + 1 for size in problem.sizes)
     operations = int(min(costs.KEEPING * costs.likely(plan), 1e200)) + walks

@@ -7,12 +7,13 @@ from collections.abc import Iterator, Sequence
 
 from polycount.formulas.factors import Factor
 from polycount.geometry.sparse import Sparse
-from polycount.routes.dynamic.orders import Plan
+from polycount.routes.dynamic.orders import Candidate, Plan, plan_for
 from polycount.routes.packing import bits_of_factors
 from polycount.runs.work import Guess
 
 PART_FOR_PLANNING = 1 / 6  # Of the best plan's likely cost; up to that, more orders are tried.
-QUICK_TRIES, WIDER_TRIES = 8, 48  # Orders.
+QUICK_TRIES, VARIANT_TRIES, WIDER_TRIES = 8, 16, 48  # Orders.
+TRUST_IN_CLOSING = 1 / 16  # The power with which the bound of the closing order enters its guess.
 FEW_ROWS = 16  # Their graph is too small to have separators.
 MOST_DOUBT = 100  # Times the cost of the wider search.
 BETTER = 2  # A plan joins one that is running only if its bound is this many times lower.
@@ -55,15 +56,19 @@ def of_sweep(plan: Plan, factor: float) -> Guess:
     return Guess(states, "states in a layer", factor * (likely(plan) + 1e4) / states)
 
 
-def best_of(plans: Iterator[Plan], each: float, most: int, best: Plan | None = None) -> Plan:
-    """Look through at most so many plans, for as long as that pays."""
+def best_of(
+    candidates: Iterator[Candidate], each: float, most: int, best: Plan | None = None
+) -> Plan:
+    """Look through at most so many sweeps, for as long as that pays."""
     for number in range(most):
         if best and number * each > PART_FOR_PLANNING * likely(best):
             break
-        if (plan := next(plans, None)) is None:
+        if (candidate := next(candidates, None)) is None:
             break
         # Random starts come last, and a bound does not show what their ragged fronts cost.
-        if best is None or plan.cost * (1 + number / 32) < best.cost:
+        ceiling = best.cost / (1 + number / 32) if best else math.inf
+        plan = plan_for(*candidate, ceiling)
+        if best is None or plan.cost < ceiling:
             best = plan
     assert best
     return best

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from polycount.exact.numbers import Row
 from polycount.geometry.sparse import Sparse, SparseRow
@@ -12,6 +14,8 @@ from polycount.routes.dynamic.frontier import Frontier, log_units
 from polycount.routes.dynamic.levels import by_levels
 
 _STYLES = 2, 0, None, 5, 6, 1, 3, 4, *range(7, 13)  # ``None`` is the user's own order.
+
+Candidate: TypeAlias = tuple[Row, Sequence[SparseRow], Row, Row]  # A plan without its estimates.
 
 
 class Plan(NamedTuple):
@@ -79,18 +83,20 @@ def greedy_order(sizes: Row, rows: Sequence[SparseRow], style: int) -> Row:
     return order
 
 
-def plan_for(sizes: Row, rows: Sequence[SparseRow], order: Row, colours: Row = ()) -> Plan:
-    """Estimate the sweep in one order."""
-    if (found := tried(dynamic.estimate, sizes, rows, order, colours)) is NotImplemented:
+def plan_for(
+    sizes: Row, rows: Sequence[SparseRow], order: Row, colours: Row = (), ceiling: float = math.inf
+) -> Plan:
+    """Estimate the sweep in one order. Of a cost over the ceiling, only that much is certain."""
+    if (found := tried(dynamic.estimate, sizes, rows, order, colours, ceiling)) is NotImplemented:
         frontier = Frontier(sizes, rows, order, colours)
         found = frontier.cost, frontier.largest
     return Plan(found[0], found[1], sizes, rows, order, colours)
 
 
-def plans(
+def candidates(
     problem: Sparse, colours: Row = (), styles: Sequence[int | None] = _STYLES
-) -> Iterator[Plan]:
-    """Yield plans, the likeliest first. Tight bounds prune more; loose ones keep symmetry."""
+) -> Iterator[Candidate]:
+    """Yield sweeps, the likeliest first. Tight bounds prune more; loose ones keep symmetry."""
     choices = [problem.loose, problem.sizes] if problem.loose != problem.sizes else [problem.sizes]
     seen = []
     for style in styles:
@@ -99,16 +105,22 @@ def plans(
             if style is None
             else greedy_order(problem.sizes, problem.rows, style)
         )
-        for candidate in (list(order), list(order)[::-1]):
-            if candidate not in seen:
-                seen.append(candidate)
-                yield from (plan_for(sizes, problem.rows, candidate, colours) for sizes in choices)
+        for own in (list(order), list(order)[::-1]):
+            if own not in seen:
+                seen.append(own)
+                yield from ((sizes, problem.rows, own, colours) for sizes in choices)
 
 
-def level_plans(problem: Sparse, colours: Row) -> Iterator[Plan]:
-    """Yield the plans for rows that make a lattice, on which a greedy front grows ragged."""
-    for order in by_levels(problem):
-        yield plan_for(problem.sizes, problem.rows, order, colours)
+def plans(
+    problem: Sparse, colours: Row = (), styles: Sequence[int | None] = _STYLES
+) -> Iterator[Plan]:
+    """Yield the same with their estimates."""
+    return itertools.starmap(plan_for, candidates(problem, colours, styles))
+
+
+def level_candidates(problem: Sparse, colours: Row) -> Iterator[Candidate]:
+    """Yield the sweeps for rows that make a lattice, on which a greedy front grows ragged."""
+    return ((problem.sizes, problem.rows, order, colours) for order in by_levels(problem))
 
 
 def closing_plan(problem: Sparse, colours: Row) -> Plan:

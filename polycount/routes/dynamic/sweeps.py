@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Generic
@@ -54,7 +55,7 @@ class Sweeps(Generic[Answer]):
     ) -> None:
         self._shape, self._problem, self._finish = shape, problem, finish
         self._colours, self._factor = colours, factor
-        self._plans, self._each = orders.plans(problem, colours), costs.of_a_try(problem)
+        self._candidates, self._each = orders.candidates(problem, colours), costs.of_a_try(problem)
         self._first: Plan | None = None
 
     def _run(self, plan: Plan, problem: Sparse) -> Work[Answer]:
@@ -68,21 +69,21 @@ class Sweeps(Generic[Answer]):
             states = usual ** min(2, len(self._problem.rows))
             yield Guess(states, "states in a layer", len(sizes) * usual)
         yield Wait(2 * self._each)
-        self._first = costs.best_of(self._plans, self._each, costs.QUICK_TRIES, self._first)
+        self._first = costs.best_of(self._candidates, self._each, costs.QUICK_TRIES, self._first)
         return (yield from self._run(self._first, self._problem))
 
     def only(self) -> Work[Answer]:
         """Run one sweep, for work whose memory is too large to share with rivals."""
-        plan = costs.best_of(self._plans, self._each / self._factor, costs.WIDER_TRIES)
+        plan = costs.best_of(self._candidates, self._each / self._factor, costs.WIDER_TRIES)
         problem = self._problem
         if costs.likely(plan) > 100 * self._each and (rows := networks.sparsified(problem)):
-            plans = orders.plans(problem._replace(rows=rows), self._colours)
+            plans = orders.candidates(problem._replace(rows=rows), self._colours)
             plan = costs.best_of(plans, self._each / self._factor, costs.WIDER_TRIES, plan)
         return (yield from self._run(plan, problem))
 
     def wider(self, counting: bool = False) -> Attempt[Answer]:
         yield Last(lambda: self._first is not None)
-        first = self._first = self._first or next(self._plans)
+        first = self._first = self._first or orders.plan_for(*next(self._candidates))
         each, tries = self._each, costs.WIDER_TRIES
         # Nothing says that it will do better, so it is a little worse unless the search is cheap.
         # Another order seldom takes more than a third off the logarithm of the cost.
@@ -92,18 +93,25 @@ class Sweeps(Generic[Answer]):
         yield min(costs.of_sweep(first, 1.1 * self._factor), search, key=Guess.seconds)
         variants = yield from _variants(self._shape, self._problem, counting)
         yield Wait(min(tries * each, costs.PART_FOR_PLANNING * costs.likely(first)))
-        best, source = costs.best_of(self._plans, each, tries, first), self._problem
+        best, source = costs.best_of(self._candidates, each, tries, first), self._problem
         if len(self._problem.rows) > costs.FEW_ROWS:
-            best = min(best, *orders.level_plans(source, self._colours), key=lambda own: own.cost)
+            best = costs.best_of(orders.level_candidates(source, self._colours), each, tries, best)
         for variant in variants:
-            plan = costs.best_of(orders.plans(variant, self._colours), each, tries)
-            if plan.cost < best.cost:
+            yield Wait(
+                min(costs.VARIANT_TRIES * each, costs.PART_FOR_PLANNING * costs.likely(best))
+            )
+            alike = variant.sizes, variant.rows, best.order, self._colours
+            own = itertools.chain([alike], orders.candidates(variant, self._colours))
+            plan = costs.best_of(own, each, costs.VARIANT_TRIES, best)
+            if plan is not best:
                 best, source = plan, variant
         rivals = [self._run(best, source)] if costs.BETTER * best.cost <= first.cost else []
-        # The bound cannot see what this order gains, so it is taken to be a little worse.
+        # The bound cannot see what this order gains, so that bound counts for little.
         source = min([self._problem, *variants], key=lambda own: sum(map(bool, own.sizes)))
         if (plan := orders.closing_plan(source, self._colours)).order != best.order:
-            rivals.append(after(costs.of_sweep(best, 4 * self._factor), self._finish(plan, source)))
+            doubt = 4 * max(1, plan.cost / best.cost) ** costs.TRUST_IN_CLOSING
+            guess = costs.of_sweep(best, doubt * self._factor)
+            rivals.append(after(guess, self._finish(plan, source)))
         return Rivals(rivals)
 
 

@@ -104,7 +104,7 @@ def weight(question: Tail) -> Attempt[Rational]:
         yield Wait(costs.PER_RANGE * len(whole.sizes))
         if (narrow := likely.heavier_than(question.observed, whole, factors)) is NOTHING:
             return 0
-        plans = (orders.plans(own, colours_of(factors, own.shifts)) for own in (whole, narrow))
+        plans = (orders.candidates(own, colours_of(factors, own.shifts)) for own in (whole, narrow))
         usual, within = (costs.best_of(own, 0, 4).cost for own in plans)
         problem = narrow if costs.BETTER * within < usual else whole
 
