@@ -55,6 +55,9 @@ class Slot(Generic[_Value]):
 _RANK, _LOOSE = Slot[int](), Slot[list[bool]]()
 
 
+_PRESOLVE_COST = Slot[float]()
+
+
 class Shape:
     """
     A polyhedron, given by constraints or as a hull.
@@ -158,7 +161,8 @@ class Shape:
         """Presolve the real polyhedron, or only for its lattice points; ``None`` if empty."""
         if lattice_only not in self._bodies:
             rows = yield from self.constraining()
-            yield Wait(_presolve_cost(rows, self.trim), lambda: lattice_only in self._bodies)
+            cost = _PRESOLVE_COST.of(self, lambda: _presolve_cost(rows, self.trim))
+            yield Wait(cost, lambda: lattice_only in self._bodies)
         if lattice_only not in self._bodies:
             self._bodies[lattice_only] = yield from self._presolved(lattice_only)
         return self._bodies[lattice_only]

@@ -71,6 +71,7 @@ def _of_rows(given: Constraints) -> Work[_Orthant]:
     n, rows = given.variables, given.inequalities
     if len(rows) < max(2 * n + 4, 1 << _FEWEST) or given.nonnegative:
         raise NotApplicable
+    yield Wait(_PER_ENTRY * len(rows) * n / 4)
     columns: list[Row] = list(zip(*rows))
     tied = {k for row in given.equations for k, a in enumerate(row) if a}
     balanced = [k for k in range(1, n + 1) if not sum(columns[k]) and k not in tied]

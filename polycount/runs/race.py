@@ -56,10 +56,9 @@ class Entrant:
     task: Running | Race | None = None
     guess: Guess | None = None
     wait: Wait | Last | None = None
-    finished = alone = _resumed = False
+    finished = alone = leads = _resumed = False
     answer: object = None
     spent = guessed_at = _guessed = _last_race = 0.0
-    reach = TUNING.turn  # If it is this near its end, it goes on without a new choice.
     asking: Ask | None = None
     _idle: Standing | None = None
 
@@ -108,6 +107,8 @@ class Entrant:
     def is_free(self) -> bool:
         """Return whether a rival has done all that it announced."""
         guess, wait = self.guess, self.wait
+        if isinstance(self.task, Race):
+            return self.task.finished
         if self._idle or self.task or not (guess or wait):
             return False
         return (not wait or wait.done()) and (not guess or guess.done())
@@ -146,7 +147,7 @@ class Entrant:
         elif isinstance(request, Alone):
             self.alone = True
         elif isinstance(request, Lead):
-            self.reach = TUNING.lead
+            self.leads = True
         elif isinstance(request, Progress):
             context.control.report(request)
         else:
@@ -227,6 +228,7 @@ class Race:
     result: object = None
     spent = 0.0
     set_up = 0.0  # The time of the step that it stopped before, for lack of time.
+    _reach = TUNING.reach  # It shrinks with each sprint that does not end the race.
     _users = 1
     _key: object = None
     _limit: LimitError | None = None
@@ -326,12 +328,13 @@ class Race:
 
     def _sprint(self, entrant: Entrant, shown: bool) -> None:
         """Let an entrant that is about to finish go on, which costs less than to choose again."""
-        start, reach = entrant.spent, entrant.reach
-        while entrant in self.entrants and entrant.spent < start + reach + TUNING.turn:
+        start, reach = entrant.spent, TUNING.lead if entrant.leads else self._reach
+        while entrant in self.entrants and (rest := start + reach - entrant.spent) > -TUNING.turn:
             if entrant.seconds_left() > reach:
                 break
-            self._turn(entrant, max(TUNING.turn, start + reach - entrant.spent), shown)
-        entrant.reach = TUNING.turn
+            self._turn(entrant, max(TUNING.turn, rest), shown)
+        entrant.leads = False
+        self._reach = max(TUNING.turn, self._reach - TUNING.wear * (entrant.spent - start))
 
     def _choose(self) -> Turn:
         for position, entrant in enumerate(self.entrants):

@@ -20,10 +20,12 @@ class Tuning:
 
     # In seconds.
     turn: float = 3e-4  # The shortest turn.
+    reach: float = 4e-3  # Work that is this near its end goes on, before others are looked at.
     sprint: float = 5e-3  # A clear favourite that is this near its end is not paused.
     lead: float = 0.015  # What work that asks for the lead may take before it has rivals.
     estimates_pay: float = 0.03  # The work after which a tree's size is worth sampling.
     growing_turn: float = 5e-3  # The longest turn of a loser whose memory is watched.
+    wear: float = 0.3  # The part of a failed sprint's time that later ones lose of their reach.
     # As parts of the favourite's time.
     most_share: float = 1 / 3
     trial_share: float = 1 / 8  # For work whose first turns will tell its size.

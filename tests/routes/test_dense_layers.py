@@ -10,10 +10,12 @@ from oracles import CountingMeter, dot
 
 import polycount as pc
 from polycount.geometry.sparse import NOTHING, Sparse, propagated
-from polycount.routes.dynamic import dominance, levels, orders, slices, strips, tree
+from polycount.routes.dynamic import dominance, levels, orders, semirings, slices, strips, tree
+from polycount.routes.dynamic.sweep import sweep
 from polycount.routes.packing import Table
 from polycount.runs.control import Control
 from polycount.runs.race import finish
+from polycount.runs.work import result_of
 
 
 def by_partial_sums(sizes, rows, tables=()):
@@ -50,6 +52,38 @@ def long_table(rng):
     ieqs += [[0, *unit] for unit in units]
     ieqs += [[top, *(-v for v in unit)] for unit in units if top < 4 or height == 2]
     return pc.Polyhedron(ieqs=ieqs, eqns=eqns)
+
+
+def interlaced(rng):
+    """Each variable is held near the one before, and a long row ties them all."""
+    n, sizes = 6, rng.choices([7, 9, 12], k=6)
+    rows = [
+        ((k, k + 1), (rng.choice([1, 1, 2]), -1), rng.choice([-30, -4]), 2) for k in range(n - 1)
+    ]
+    total = rng.randint(25, 45)
+    rows.append((tuple(range(n)), tuple(rng.choices([1, 2], k=n)), rng.choice([0, total]), total))
+    return Sparse([0] * n, sizes, sizes, rows)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_running_sums_in_layers(seed, backend, monkeypatch):
+    monkeypatch.setattr(Control, "meter", CountingMeter())
+    problem = interlaced(random.Random(seed))
+    plan = orders.plan_for(problem.sizes, problem.rows, range(6), [0, 1, 0, 0, 0, 0])
+    assert finish(slices.swept(plan)) == by_partial_sums(problem.sizes, problem.rows)
+    factor = -(3**50)  # Values of several words, and of either sign.
+    weighings = semirings.moments({(0, 2, 0, 0, 0, 0): factor}, plan.order, [-5] * 6, plan.sizes)
+    squares = [(1, [factor * (x - 5) ** 2 for x in range(13)], 0)]
+    expected = by_partial_sums(problem.sizes, problem.rows, squares)
+    assert (finish(result_of(sweep(plan, *weighings))) or 0) == expected
+
+
+def test_score_sequences(compiled):
+    n = 20
+    rows = [[0, *(int(j == k) - int(j == k - 1) for j in range(n))] for k in range(n)]
+    rows += [[-math.comb(k, 2), *[1] * k, *[0] * (n - k)] for k in range(1, n)]
+    P = pc.Polyhedron(ieqs=rows, eqns=[[-math.comb(n, 2), *[1] * n]])
+    assert P.count(route="dynamic") == 259451116  # OEIS A000571.
 
 
 def test_strips(backend, monkeypatch):
@@ -140,7 +174,7 @@ def shuffled_grid(n, seed):
 def test_a_shuffled_grid_keeps_a_straight_front(seed, variants):
     problem = shuffled_grid(8, seed)
     assert all(sorted(order) == list(range(64)) for order in levels.by_levels(problem))
-    plan = min(orders.level_plans(problem, ()))
+    plan = min(orders.plan_for(*own) for own in orders.level_candidates(problem, ()))
     assert math.log2(plan.states) <= 9
     assert finish(slices.swept(plan)) == 660647962955  # OEIS A006506.
     assert sorted(variants(lambda: tree.least_fill_order(problem.sizes, problem.rows))[1]) == list(

@@ -17,6 +17,7 @@ from polycount.runs.work import (
     Alone,
     Guess,
     Last,
+    Lead,
     NotApplicable,
     Rivals,
     Wait,
@@ -204,6 +205,21 @@ def test_work_with_one_key_is_done_once(meter):
         return (yield from entrant(name, afterwards, Script(afterwards)))
 
     assert run(needs("slow", 5), needs("quick", 0.01)) == "quick" and meter.time < 1.1
+
+
+def test_a_lead_comes_before_any_rival_but_ends(meter):
+    def leading(seconds):
+        yield Lead()
+        return (yield from entrant("leading", 0.01, Script(seconds)))
+
+    assert run(leading(0.01), entrant("quick", 1e-3, Script(1e-3))) == "leading"
+    assert run(leading(100), entrant("quick", 1e-3, Script(1e-3))) == "quick" and meter.time < 0.03
+
+
+def test_many_boasts_cost_a_few_sprints(meter):
+    boasts = [entrant("boast", TUNING.reach / 2, Script(100)) for _ in range(20)]
+    assert run(*boasts, entrant("quick", 1e-4, Script(1e-4))) == "quick"
+    assert meter.time < 4 * TUNING.reach
 
 
 def test_an_unknown_request_is_refused():

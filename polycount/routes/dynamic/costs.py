@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 
 from polycount.formulas.factors import Factor
 from polycount.geometry.sparse import Sparse
@@ -29,7 +30,7 @@ _PER_ENTRY = 500  # Operations of one try, for each entry of the rows.
 
 def of_a_try(problem: Sparse) -> int:
     """Return the operations of finding and estimating one order."""
-    entries, n = sum(len(row[0]) for row in problem.rows), len(problem.sizes)
+    entries, n = sum(map(len, map(itemgetter(0), problem.rows))), len(problem.sizes)
     long = 1 + 30 * (max(problem.sizes).bit_length() // 62)  # Such numbers are left to Python.
     return (entries + n) * (_PER_ENTRY + 6 * entries // n) * long
 
