@@ -11,6 +11,7 @@ import pytest
 from oracles import drawing_problem, margins
 
 import polycount as pc
+from polycount.routes.formulas import factors
 
 DATA = Path(__file__).with_name("data")
 KNAPSACK = pc.Polyhedron([[2, 3, 1]], [12], variables="a b c")
@@ -216,6 +217,32 @@ def test_checkpoints_resume_with_their_work(name, tmp_path, caplog, backend):
     caplog.set_level(logging.INFO, "polycount")
     found = getattr(pc.Polyhedron(**keywords), call)(*arguments, route=route, checkpoint=path)
     assert found == expected and "resuming after" in caplog.text and not Path(path).exists()
+
+
+RATES = [Fraction(k + 1, 5) for k in range(12)]
+UNION = "[n] -> { [i] : 0 <= i < n or 2n <= 3i <= 7n + 5 or (i = 100 and n > 3) }"
+WITH_FACTORS = {
+    "values": lambda **own: pc.Polyhedron(**TABLES).distribution("x0", RATES, route="cones", **own),
+    "factors": lambda **own: pc.Polyhedron(**TABLES).sum(1, RATES, route="enumeration", **own),
+    "network": lambda **own: pc.Polyhedron([[1, 1]], [3000]).sum(1, [2, 3], route="dynamic", **own),
+    "tries": lambda **own: pc.Polyhedron(margins(3, 3), [40] * 6).sample(3000, rng=1, **own),
+}
+
+
+@pytest.mark.parametrize("name", WITH_FACTORS)
+def test_checkpoints_of_factors_and_draws(name, tmp_path, caplog, compiled):
+    path = shutil.copy(DATA / "checkpoints-2" / f"{name}.checkpoint", tmp_path)
+    caplog.set_level(logging.INFO, "polycount")
+    assert WITH_FACTORS[name](checkpoint=path) == WITH_FACTORS[name]()
+    assert "resuming after" in caplog.text and not Path(path).exists()
+
+
+def test_a_checkpoint_keeps_the_finished_parts_of_a_formula(tmp_path, monkeypatch):
+    calls, closed_form = [], factors.closed_form
+    monkeypatch.setattr(factors, "closed_form", lambda own: calls.append(own) or closed_form(own))
+    fresh, parts = pc.IntegerSet(UNION).piecewise(), len(calls)
+    path = shutil.copy(DATA / "checkpoints-2" / "piecewise.checkpoint", tmp_path)
+    assert pc.IntegerSet(UNION).piecewise(checkpoint=path) == fresh and len(calls) < 2 * parts
 
 
 def test_seeds_and_standard_forms_keep_their_meaning(backend):

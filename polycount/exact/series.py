@@ -1,8 +1,9 @@
-"""Truncated power series, as lists of coefficients."""
+"""Truncated power series, as lists of coefficients, and products of binomials."""
 
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from flint import fmpq
 from gmpy2 import mpq
 
-from polycount.exact.numbers import Rational, Row, dot
+from polycount.exact.numbers import Rational, Row, Vector, added, dot
 
 
 def multiply(a: Sequence[Any], b: Sequence[Any]) -> list[Any]:
@@ -43,3 +44,14 @@ def pole_series(edges: Row, terms: int) -> list[Rational]:
         logarithm.append(_log_todd(n) and _log_todd(n) * sum([a**n for a in edges]))
         series.append(dot(logarithm, reversed(series)) / n)
     return series
+
+
+def times_binomial(
+    terms: dict[Vector, int], step: Row, sign: int, power: int, most: int
+) -> dict[Vector, int]:
+    """Multiply a polynomial by ``(1 + sign z^step)^power``, up to the term ``z^(most step)``."""
+    product = Counter[Vector]()
+    for exponents, c in terms.items():
+        for j in range(most + 1):
+            product[added(exponents, step, j)] += c * sign**j * math.comb(power, j)
+    return product

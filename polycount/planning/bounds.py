@@ -6,6 +6,7 @@ import math
 from collections import Counter
 
 from polycount.exact.numbers import Vector, added, negated
+from polycount.exact.series import times_binomial
 from polycount.geometry.shape import Shape
 from polycount.geometry.sparse import Sparse, propagated
 from polycount.geometry.system import Constraints
@@ -60,12 +61,9 @@ def _count(question: Count) -> Work[int]:
     if not 1 < (number := math.prod(most + 1 for *_, most in kinds)) <= _MOST_TERMS:
         raise NotApplicable
     yield Guess(number, "counts without bounds", _OPERATIONS_PER_COUNT)
-    terms = {(0,) * len(highs): 1}
+    terms: dict[Vector, int] = {(0,) * len(highs): 1}
     for step, n, most in kinds:
-        old, terms = terms, Counter()
-        for shift, sign in old.items():
-            for j in range(most + 1):
-                terms[added(shift, step, j)] += sign * (-1) ** j * math.comb(n, j)
+        terms = times_binomial(terms, step, -1, n, most)
     total, rows = 0, list(zip(*(column for column, _ in free)))
     for later, (shift, sign) in reversed(list(enumerate(terms.items()))):
         if sign and all(s <= high for s, high in zip(shift, highs)):

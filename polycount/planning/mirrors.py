@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from polycount.exact.numbers import Row, Rows, Vector, added, dot, primitive
+from polycount.exact.series import times_binomial
 from polycount.geometry.hull import Hull
 from polycount.geometry.shape import Shape
 from polycount.geometry.system import Constraints
@@ -146,10 +147,7 @@ def _by_shifts(rows: Constraints, mirrored: Sequence[int]) -> Work[int]:
     yield Guess(number, "counts in one orthant", _PER_COUNT)
     shifts: dict[Vector, int] = {tuple(row[0] for row in both): 1}
     for column, many in kinds.items():
-        old, shifts = shifts, Counter()
-        for constants, ways in old.items():
-            for j in range(many + 1):
-                shifts[added(constants, column, j)] += ways * math.comb(many, j)
+        shifts = times_binomial(shifts, column, 1, many, many)
     signs = [tuple(int(j == k) for j in range(n + 1)) for k in mirrored]
     total, middle = 0, len(rows.inequalities)
     for later, (constants, ways) in reversed(list(enumerate(shifts.items()))):

@@ -10,6 +10,7 @@ from __future__ import annotations
 import itertools
 import math
 import random
+from collections.abc import Iterator
 
 from gmpy2 import mpq, mpz
 
@@ -18,8 +19,9 @@ from polycount.exact.numbers import Rational, Rows, dot
 from polycount.exact.tableau import Tableau
 from polycount.geometry import walk
 from polycount.geometry.presolve import Body
+from polycount.routes import fraction_sums
 from polycount.runs.compiled import Compiled, in_both_widths
-from polycount.runs.jobs import Room, Steps, Stepwise
+from polycount.runs.jobs import Room, Steps
 from polycount.runs.work import Work, result_of
 
 _FORM_BITS = 10  # Of the first draw. A short form keeps the fractions short.
@@ -33,17 +35,9 @@ def _slopes(root: Tableau) -> Steps[Rows]:
     return found
 
 
-def _total(bases: Rows) -> Steps[Rational]:
-    """Add in a tree, where the fractions stay short for longer."""
-    partial: list[Rational] = []
-    for number, (index, *slopes, value) in enumerate(bases, 1):
-        term = mpq(mpz(-value) ** len(slopes), math.prod(slopes, start=mpz(index)))
-        while not number & 1:
-            term += partial.pop()
-            number >>= 1
-        partial.append(term)
-        yield None
-    return sum(reversed(partial))
+def _terms(bases: Rows) -> Iterator[Rational]:
+    for index, *slopes, value in bases:
+        yield mpq(mpz(-value) ** len(slopes), math.prod(slopes, start=mpz(index)))
 
 
 def volume(body: Body) -> Work[Rational]:
@@ -58,5 +52,5 @@ def volume(body: Body) -> Work[Rational]:
         bases = yield from result_of(work)
         if not any(0 in row[1:-1] for row in bases):
             break
-    total = yield from result_of(Stepwise(_total(bases), "bases"))
+    total = yield from fraction_sums.total(_terms(bases), "bases")
     return total / (math.factorial(d) * body.system.scale**d)

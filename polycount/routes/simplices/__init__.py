@@ -16,6 +16,7 @@ from polycount.formulas.weights import Polynomial
 from polycount.geometry.cone import likely_facets
 from polycount.geometry.shape import Shape
 from polycount.geometry.system import Constraints
+from polycount.routes import fraction_sums
 from polycount.routes.questions import (
     AboutShape,
     Count,
@@ -105,11 +106,10 @@ def _started(
     return _Start(job, size - 1, scale)
 
 
-def _added(parts: list[Rational]) -> Rational:
-    """Add in a tree, where the fractions stay short for longer."""
-    while len(parts) > 1:
-        parts = [sum(parts[k : k + 2]) for k in range(0, len(parts), 2)]
-    return parts[0]
+def _added(parts: list[Rational]) -> Work[Rational]:
+    if len(parts) <= costs.FEW_FRACTIONS:
+        return sum(parts)
+    return (yield from fraction_sums.total(parts, "simplices"))
 
 
 def _half_open(points: Rows, labels: Row) -> Shape:
@@ -145,7 +145,7 @@ def _volume(question: Volume) -> Work[Measure]:
     job, d, scale = yield from _started(points, Goal.VOLUMES)
     tally = yield from tally_of(job)
     parts = [mpq(size, math.prod(degrees)) for degrees, (size,) in tally.items()]
-    return Measure(_added(parts) * scale / math.factorial(d), d)
+    return Measure((yield from _added(parts)) * scale / math.factorial(d), d)
 
 
 def _integral(question: Integral) -> Work[Measure]:
@@ -158,7 +158,7 @@ def _integral(question: Integral) -> Work[Measure]:
         factors.append(mpq(c * math.prod(map(math.factorial, exponents)), below))
     tally = yield from tally_of(job)
     parts = [dot(factors, row) / math.prod(key) for key, row in tally.items()]
-    return Measure(_added(parts) * scale, d)
+    return Measure((yield from _added(parts)) * scale, d)
 
 
 def _dilates(question: Dilates) -> Work[ehrhart.Ehrhart]:
