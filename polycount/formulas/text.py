@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -28,14 +27,16 @@ def _without_exact_floors(region: Region) -> list[Condition]:
     """Where a congruence makes a floor a linear form, write that form in the other conditions."""
     found = list(region)
     for place in reversed(range(len(found))):
-        if not (exact := found[place]).equation or not (floor := exact.sides()[0]):
+        exact = found[place]
+        if not exact.equation or len(exact.terms) < 2 or not (floor := exact.sides()[0]):
             continue
         way = 1 if exact.terms[-1][1] < 0 else -1
         for k, (terms, constant, equation) in enumerate(found):
             if k == place or not (times := way * dict(terms).get(floor, 0)) or found[k].sides()[0]:
                 continue
-            slopes = Counter({symbol: a * floor.modulus for symbol, a in terms})
-            slopes.update({symbol: a * times for symbol, a in exact.terms})
+            slopes = {symbol: a * floor.modulus for symbol, a in terms}
+            for symbol, a in exact.terms:
+                slopes[symbol] = slopes.get(symbol, 0) + a * times
             constant = constant * floor.modulus + times * exact.constant
             if any(slopes.values()):
                 common = math.gcd(constant, *slopes.values())

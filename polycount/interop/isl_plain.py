@@ -92,7 +92,7 @@ class _Reader:
     def __init__(self, body: str, names: Sequence[str]) -> None:
         self._tokens, self._position = [*_TOKEN.findall(body), ""], 0
         self._scope: dict[str, _Form] = {}
-        self._has_maxima, self._has_fractions = False, "/" in body
+        self._has_maxima = False
         for name in names:
             self._declare(name)
 
@@ -185,7 +185,7 @@ class _Reader:
 
     def _at_least_zero(self, form: _Form, equation: bool = False) -> _Ways:
         maxima = [symbol for symbol in form if type(symbol) is _Maximum] if self._has_maxima else []
-        if not maxima and self._has_fractions:
+        if not maxima and set(map(type, form.values())) != {int}:
             return [(Condition(*_cleared(form)[:2], equation),)]
         if not maxima:
             constant = form.pop(None, 0)

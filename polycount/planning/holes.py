@@ -25,8 +25,8 @@ from polycount.routes.questions import (
     Weighted,
     WithHoles,
 )
-from polycount.runs.jobs import Room, Steps, Stepwise
-from polycount.runs.work import Guess, Last, Method, Role, Wait, Work, result_of
+from polycount.runs.jobs import Room, Steps
+from polycount.runs.work import Guess, Last, Method, Role, Wait, Work, result_of_steps
 
 _PER_QUESTION = 1e6  # Operations.
 _MOST_TRIES = 500  # For each draw by rejection.
@@ -71,7 +71,7 @@ def _by_flats(question: WithHoles) -> Work[Totals]:
     holes, n = question.holes, question.shape.variables
     number = min(2 ** min(len(holes), 200), math.factorial(min(n, 40)))
     yield Guess(number, "intersections of holes", _PER_QUESTION)
-    flats = yield from result_of(Stepwise(_flats(holes), "intersections"))
+    flats = yield from result_of_steps(_flats(holes), "intersections")
     yield Guess(len(flats), "intersections of holes", _PER_QUESTION)
     rows, parts = (yield from question.shape.constraining()), []
     for later, (flat, sign) in reversed(list(enumerate(flats.items()))):

@@ -18,7 +18,7 @@ from polycount.runs.control import Control
 from polycount.runs.jobs import Data
 from polycount.runs.options import Options
 from polycount.runs.race import Context, Entrant, Race, finish, logger
-from polycount.runs.work import Answer, NotApplicable, Progress, Question, Work
+from polycount.runs.work import Answer, NotApplicable, Progress, Question, Work, methods_for
 
 # In seconds.
 _YEAR = 365.25 * 24 * 3600
@@ -104,11 +104,11 @@ def _resumed(question: AboutShape[Any], context: Context) -> Race:
 
 def _work_for(question: Question[Answer], options: Options) -> Work[Answer]:
     """A question with one method needs no race, unless that is to store its answer."""
-    kind = type(question)
-    starts = [method.starts[kind] for method in options.methods if kind in method.starts]
-    if len(starts) > 1 or options.checkpoint is not None:
+    kind: type = type(question)
+    method, *others = methods_for(kind, options.methods)
+    if others or options.checkpoint is not None:
         return question.asked()
-    return cast("Work[Answer]", starts[0](question))
+    return cast("Work[Answer]", method.starts[kind](question))
 
 
 def answers(questions: Sequence[Question[Answer]], options: Options) -> list[Answer]:

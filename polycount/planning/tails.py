@@ -8,8 +8,8 @@ from polycount.formulas import factors
 from polycount.formulas.factors import ONE, Factor
 from polycount.planning.supports import cut
 from polycount.routes.questions import Count, Tail, Weighted, first_points
-from polycount.runs.jobs import Steps, Stepwise
-from polycount.runs.work import Guess, Last, Method, NotApplicable, Role, Work, result_of
+from polycount.runs.jobs import Steps
+from polycount.runs.work import Guess, Last, Method, NotApplicable, Role, Work, result_of_steps
 
 _MOST_POINTS = 100_000  # That are weighed one by one.
 
@@ -44,7 +44,7 @@ def _by_listing(question: Tail) -> Work[Rational]:
     yield Guess(len(shape.corners), "points", 1e5) if shape.given else Last()
     if len(points := (yield from first_points(shape, _MOST_POINTS + 1))) > _MOST_POINTS:
         raise LimitError("the test would need too many values")
-    return (yield from result_of(Stepwise(_compared(question, points), "points")))
+    return (yield from result_of_steps(_compared(question, points), "points"))
 
 
 CUT_TAIL = Method("cutting", Role.REDUCTION, Tail.by(_by_cutting))

@@ -8,8 +8,8 @@ from typing import Any
 from polycount.errors import InputError
 from polycount.exact.numbers import Vector, brief, integer
 from polycount.routes.questions import Count
-from polycount.runs.jobs import Steps, Stepwise
-from polycount.runs.work import Guess, Method, NotApplicable, Role, Work, result_of
+from polycount.runs.jobs import Steps
+from polycount.runs.work import Guess, Method, NotApplicable, Role, Work, result_of_steps
 
 _OPERATIONS_PER_STEP = 1000
 
@@ -73,7 +73,7 @@ def outside(route_class: object) -> Method:
         if (steps := route.guess(rows)) is None:
             raise NotApplicable
         yield Guess(steps, "steps", _OPERATIONS_PER_STEP)
-        found = yield from result_of(Stepwise(_steps(route, rows)))
+        found = yield from result_of_steps(_steps(route, rows))
         return integer(found, f"the count of route {name!r}")
 
     return Method(name, Role.ROUTE, Count.by(count))

@@ -32,6 +32,7 @@ from polycount.runs.work import (
     Work,
     after,
     first_of,
+    methods_for,
 )
 
 logger = logging.getLogger("polycount")
@@ -210,11 +211,11 @@ class Entrant:
 
 def entrants_for(question: Question[Any], context: Context, without: str = "") -> Iterator[Entrant]:
     """Yield an entrant for each method that may answer, at its start."""
-    kind = type(question)
-    for method in context.methods:
-        start = method.starts.get(kind)
-        if start is None or method.name == without:
+    kind: type = type(question)
+    for method in methods_for(kind, context.methods):
+        if method.name == without:
             continue
+        start = method.starts[kind]
         if context.forced in (None, method.name) or method.role is Role.ALWAYS:
             yield Entrant(method.name, start(question), context)
         elif method.role is Role.REDUCTION:

@@ -2,7 +2,7 @@
 Work is a generator that yields requests, so whoever drives it can pause it between and within them.
 
 ``Request`` lists all that it may yield. Those that have a result are made through a typed function:
-``tally_of``, ``result_of``, ``first_of``, or a question's ``asked``.
+``tally_of``, ``result_of``, ``result_of_steps``, ``first_of``, or a question's ``asked``.
 """
 
 from __future__ import annotations
@@ -11,10 +11,11 @@ import math
 from collections.abc import Callable, Generator, Hashable, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar, cast
 
 from polycount import kernel
-from polycount.runs.jobs import Data, Job, Saved, Solo, Tally
+from polycount.runs.jobs import Data, Job, Room, Saved, Solo, Steps, Stepwise, Tally
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -131,6 +132,20 @@ def result_of(solo: Solo[Answer]) -> Work[Answer]:
     return cast(Answer, (yield solo))
 
 
+def _resumed(first: Room | None, steps: Steps[Answer]) -> Steps[Answer]:
+    yield first
+    return (yield from steps)
+
+
+def result_of_steps(steps: Steps[Answer], unit: str = "steps") -> Work[Answer]:
+    """Have steps done. Most short work ends before its first pause, and needs no turn."""
+    try:
+        first = next(steps)
+    except StopIteration as end:
+        return cast(Answer, end.value)
+    return (yield from result_of(Stepwise(_resumed(first, steps), unit)))
+
+
 def tally_of(job: Job) -> Work[Tally]:
     """Have a job done."""
     return cast(Tally, (yield job))
@@ -187,3 +202,9 @@ class Method:
 
     def __init__(self, name: str, role: Role, *ways: Way) -> None:
         self.name, self.role, self.starts = name, role, dict(ways)
+
+
+@lru_cache(maxsize=128)
+def methods_for(kind: type, methods: tuple[Method, ...]) -> tuple[Method, ...]:
+    """Return those that answer a kind of question."""
+    return tuple(method for method in methods if kind in method.starts)

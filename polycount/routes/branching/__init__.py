@@ -29,6 +29,7 @@ from polycount.runs.work import (
     Work,
     result_of,
 )
+from polycount.runs.work import result_of_steps as result_of_steps
 
 _OPERATIONS_PER_ELEMENT = 2000  # Of the group, for each edge: that search is in Python.
 

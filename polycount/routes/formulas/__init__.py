@@ -12,8 +12,8 @@ from polycount.formulas.closed import Node
 from polycount.formulas.waves import Formula
 from polycount.routes.formulas import chambers, factors, knapsacks
 from polycount.routes.questions import OnChambers, Piecewise
-from polycount.runs.jobs import Stepwise
-from polycount.runs.work import Method, NotApplicable, Role, Work, result_of
+from polycount.runs.jobs import Stepwise as Stepwise
+from polycount.runs.work import Method, NotApplicable, Role, Work, result_of_steps
 
 _FEW_VARIABLES = 4  # Their cones give a short formula quickly.
 
@@ -23,11 +23,11 @@ def _piecewise(question: Piecewise) -> Work[Node | None]:
     if question.width - question.parameters - 1 > _FEW_VARIABLES:
         with suppress(NotApplicable):
             return (yield from knapsacks.closed_form(question))
-    return (yield from result_of(Stepwise(factors.closed_form(question), "cones")))
+    return (yield from result_of_steps(factors.closed_form(question), "cones"))
 
 
 def _on_chambers(question: OnChambers) -> Work[list[Formula]]:
-    return (yield from result_of(Stepwise(chambers.formulas(question), "cones")))
+    return (yield from result_of_steps(chambers.formulas(question), "cones"))
 
 
 FORMULAS = Method("formulas", Role.ALWAYS, Piecewise.by(_piecewise), OnChambers.by(_on_chambers))

@@ -159,7 +159,8 @@ def _assembled(
         for c, (facets, _, _) in enumerate(factor.cells):
             if (region := _region(reduction, [*shared, *facets])) is not None:
                 own[c] = region
-            yield None
+            if c > _FEW_PIECES:
+                yield None
     whole = () if len(places) == 1 else _region(reduction, shared)
     if whole is None or not all(places.values()):
         return []

@@ -19,6 +19,7 @@ from polycount.formulas.conditions import few_points, simplified
 from polycount.geometry.reduction import reduced
 
 _MOST_POINTS, _HIGHEST_DEGREE = 64, 2
+_MOST_WORK = 20_000  # Points times terms.
 _SHORT, _SHORT_ON_FEW, _FEW_POINTS = 20, 12, 12  # Symbols that are left as they are; points.
 
 
@@ -111,6 +112,8 @@ def refitted(region: Region, node: Node, count: int) -> tuple[Region, Node]:
         return region, node
     plain = tuple([c for c in region if all(type(symbol) is int for symbol, _ in c.terms)])
     if len(inside) > _MOST_POINTS or (plain == region and not closed.floors_in(node)):
+        return region, node
+    if len(inside) * closed.size(node) > _MOST_WORK:
         return region, node
     if (length := _length(region, node)) < (_SHORT if len(inside) > _FEW_POINTS else _SHORT_ON_FEW):
         return region, node

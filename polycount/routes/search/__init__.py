@@ -22,7 +22,7 @@ from polycount.routes.search import listing
 from polycount.routes.search.factored import FactorSearch
 from polycount.routes.search.job import Search
 from polycount.routes.tabulation import Tabulation, cost_of_tables, single_products
-from polycount.runs.jobs import Stepwise
+from polycount.runs.jobs import Stepwise as Stepwise
 from polycount.runs.work import (
     Attempt,
     Guess,
@@ -32,9 +32,10 @@ from polycount.runs.work import (
     Role,
     Wait,
     Work,
-    result_of,
+    result_of_steps,
     tally_of,
 )
+from polycount.runs.work import result_of as result_of
 
 # A small call has at most so many variables and entries, and its nodes look at so many rows.
 _SMALL_VARIABLES, _SMALL_ENTRIES, _SMALL_LOOKS = 16, 400, 60_000
@@ -118,7 +119,7 @@ def _few_weighted(question: Weighted, body: Body) -> Work[Totals]:
     """Weigh each point exactly, as its coordinates are too large for tables."""
     if (points := (yield from listing.all_points(body, listing.FEW_POINTS))) is None:
         raise LimitError("the factors' values are too many or too long for a search")
-    return (yield from result_of(Stepwise(in_steps(question.weight, question.factors, points))))
+    return (yield from result_of_steps(in_steps(question.weight, question.factors, points)))
 
 
 def _weighted(question: Weighted) -> Work[Totals]:

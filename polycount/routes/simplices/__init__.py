@@ -106,12 +106,6 @@ def _started(
     return _Start(job, size - 1, scale)
 
 
-def _added(parts: list[Rational]) -> Work[Rational]:
-    if len(parts) <= costs.FEW_FRACTIONS:
-        return sum(parts)
-    return (yield from fraction_sums.total(parts, "simplices"))
-
-
 def _half_open(points: Rows, labels: Row) -> Shape:
     """Return a polytope with the lattice points of a simplex that a job only named."""
     corners = [points[max(k, ~k)] for k in labels]
@@ -145,7 +139,9 @@ def _volume(question: Volume) -> Work[Measure]:
     job, d, scale = yield from _started(points, Goal.VOLUMES)
     tally = yield from tally_of(job)
     parts = [mpq(size, math.prod(degrees)) for degrees, (size,) in tally.items()]
-    return Measure((yield from _added(parts)) * scale / math.factorial(d), d)
+    return Measure(
+        (yield from fraction_sums.total(parts, "simplices")) * scale / math.factorial(d), d
+    )
 
 
 def _integral(question: Integral) -> Work[Measure]:
@@ -158,7 +154,7 @@ def _integral(question: Integral) -> Work[Measure]:
         factors.append(mpq(c * math.prod(map(math.factorial, exponents)), below))
     tally = yield from tally_of(job)
     parts = [dot(factors, row) / math.prod(key) for key, row in tally.items()]
-    return Measure((yield from _added(parts)) * scale, d)
+    return Measure((yield from fraction_sums.total(parts, "simplices")) * scale, d)
 
 
 def _dilates(question: Dilates) -> Work[ehrhart.Ehrhart]:

@@ -16,7 +16,6 @@ RANK_IN_LONG_NUMBERS = 2000  # Operations for each entry.
 DESCENT_DIMENSION = 8  # Below it, even a degenerate polytope has few bases.
 PER_FACE = 3e4  # Operations.
 MOST_SLACKS = 1 << 23
-FEW_FRACTIONS = 32  # They are added in one step.
 
 
 def of_walk(points: int, size: int) -> Guess:
