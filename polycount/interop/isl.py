@@ -385,6 +385,14 @@ class Sets:
 
     def conjunctions(self) -> list[Conjunction]:
         """Return disjoint parts whose lattice points are those of the sets."""
+        return self._conjunctions
+
+    def with_holes(self) -> list[Conjunction]:
+        """Return the same points in fewer parts, which may have holes."""
+        return self._with_holes if self._holes else self._conjunctions
+
+    @functools.cached_property
+    def _conjunctions(self) -> list[Conjunction]:
         self._context.reset_operations()
         with _budgeted():
             return [
@@ -394,10 +402,8 @@ class Sets:
                 for part in _parts(piece, names)
             ]
 
-    def with_holes(self) -> list[Conjunction]:
-        """Return the same points in fewer parts, which may have holes."""
-        if not self._holes:
-            return self.conjunctions()
+    @functools.cached_property
+    def _with_holes(self) -> list[Conjunction]:
         self._context.reset_operations()
         with _budgeted():
             planes = [plane for hole in self._holes for plane in _parts(hole, ())]

@@ -20,7 +20,6 @@ from polycount.geometry.sparse import NOTHING, propagated
 from polycount.planning.presolve import has_point, when_presolved
 from polycount.planning.supports import range_of, with_variable_at
 from polycount.routes.questions import Listing, Points, Weighted
-from polycount.runs.jobs import Stepwise
 from polycount.runs.work import (
     Alone,
     Guess,
@@ -30,7 +29,7 @@ from polycount.runs.work import (
     Role,
     Wait,
     Work,
-    result_of,
+    result_of_steps,
 )
 
 _OPERATIONS_PER_FACTOR = 1000
@@ -119,7 +118,7 @@ def _by_listing(question: Weighted) -> Work[Totals]:
             listed += len(batch)
             yield Guess(listed**2 if rest else len(batch), "points", each)
             steps = factors.in_steps(question.weight, question.factors, batch)
-            totals = summed([totals, (yield from result_of(Stepwise(steps, "batches")))])
+            totals = summed([totals, (yield from result_of_steps(steps, "batches"))])
     return totals
 
 

@@ -17,7 +17,7 @@ from polycount.geometry.sparse import NOTHING, Sparse, bounding
 from polycount.routes.branching.group import Corner
 from polycount.routes.branching.search import Program
 from polycount.routes.questions import Optimum
-from polycount.runs.jobs import Stepwise
+from polycount.runs.jobs import Stepwise as Stepwise
 from polycount.runs.work import (
     Attempt,
     Guess,
@@ -27,8 +27,8 @@ from polycount.runs.work import (
     Role,
     Wait,
     Work,
-    result_of,
 )
+from polycount.runs.work import result_of as result_of
 from polycount.runs.work import result_of_steps as result_of_steps
 
 _OPERATIONS_PER_ELEMENT = 2000  # Of the group, for each edge: that search is in Python.
@@ -100,7 +100,7 @@ def _in_group(body: Body, form: Row) -> Work[Vector | None]:
     yield Wait(1e5 + 200 * d * d * len(body.system.rows))
     corner = Corner.of(body, form)
     yield Guess(corner.order, "elements of the group", _OPERATIONS_PER_ELEMENT * d / 4)
-    if (point := (yield from result_of(Stepwise(corner.best_point(), "elements")))) is None:
+    if (point := (yield from result_of_steps(corner.best_point(), "elements"))) is None:
         raise NotApplicable
     return point
 

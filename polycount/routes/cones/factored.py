@@ -15,8 +15,8 @@ from polycount.routes.cones import costs, terms
 from polycount.routes.cones.values import Evaluation
 from polycount.routes.questions import Weighted
 from polycount.routes.tabulation import Tabulation
-from polycount.runs.jobs import Steps, Stepwise
-from polycount.runs.work import Attempt, Guess, NotApplicable, Rivals, Wait, Work, result_of
+from polycount.runs.jobs import Steps
+from polycount.runs.work import Attempt, Guess, NotApplicable, Rivals, Wait, Work, result_of_steps
 
 _TERMS_AT_ONCE = 16
 
@@ -43,7 +43,7 @@ def _exactly(question: Weighted, body: Body, powers: Powers, bits: int) -> Work[
     yield guess._replace(amount=len(found))
     point = RationalPoint([factor.base for factor in question.factors])
     steps = _evaluated(found, point, powers, question.shape.variables)
-    return without_zeros({0: (yield from result_of(Stepwise(steps, "terms")))})
+    return without_zeros({0: (yield from result_of_steps(steps, "terms"))})
 
 
 def _on_lanes(evaluation: Evaluation, body: Body, powers: Powers, bits: int) -> Work[Totals]:
