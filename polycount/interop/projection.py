@@ -7,10 +7,11 @@ are if its slope is 1, or once they are rounded, which takes a floor of the symb
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 
-from polycount.exact.floors import Condition, Floor, Region, Symbol, arguments, terms_of
-from polycount.exact.numbers import Rows
+from polycount.exact.floors import Condition, Region, Symbol, arguments, terms_of
+from polycount.exact.numbers import Row, Rows
 from polycount.formulas.conditions import as_rows, columns
 from polycount.formulas.substitution import Substitution
 from polycount.geometry.reduction import reduced
@@ -29,40 +30,46 @@ def _stays(symbol: Symbol, count: int) -> bool:
     return all(_stays(inner, count) for inner in arguments(symbol))
 
 
+def _without(row: Row, column: int) -> Row:
+    return *row[:column], 0, *row[column + 1 :]
+
+
+def _condition(symbols: Sequence[Symbol], row: Row) -> Condition:
+    return Condition(terms_of(symbols, row[1:]), row[0])
+
+
 def _easiest(rows: Rows, first: int) -> tuple[int, int]:
     """Choose a column, and the sign of the rows that give it a value."""
     choices = []
-    for column in range(first, len(rows[0])):
-        used = [row for row in rows if row[column]]
-        for sign in (1, -1):
-            near = [row for row in used if sign * row[column] > 0]
-            steep = [row for row in near if sign * row[column] > 1]
-            pairs = len(near) * (len(used) - len(near))
-            alone = not any(any(row[first:column] + row[column + 1 :]) for row in map(tuple, steep))
-            if used and pairs <= _MOST_PAIRS and (alone or not pairs):
-                choices.append((len(steep) if pairs else 0, pairs, column, sign))
+    for column, sign in itertools.product(range(first, len(rows[0])), (1, -1)):
+        slopes = [sign * row[column] for row in rows if row[column]]
+        pairs = sum(a > 0 for a in slopes) * sum(a < 0 for a in slopes)
+        rounded = [row for row in rows if sign * row[column] > 1] if pairs else []
+        holds_others = any(any(_without(row, column)[first:]) for row in rounded)
+        if slopes and pairs <= _MOST_PAIRS and not holds_others:
+            choices.append((len(rounded), pairs, column, sign))
     if not choices:
         raise TooHard
     return min(choices)[2:]
 
 
-def _eliminated(symbols: tuple[Symbol, ...], rows: Rows, column: int, sign: int) -> list[Condition]:
+def _paired(symbols: Sequence[Symbol], near: Row, far: Row, column: int) -> Condition:
+    """Return the condition for an integer to lie between two opposite bounds."""
+    a, b = abs(near[column]), abs(far[column])
+    near, far = _without(near, column), _without(far, column)
+    if a == 1 or b == 1:
+        return _condition(symbols, [a * v + b * w for v, w in zip(far, near)])
+    bound, shift = Substitution.rounded(terms_of(symbols, near[1:]), near[0], a)
+    terms = [*terms_of(symbols, far[1:]), *[(symbol, b * slope) for symbol, slope in bound]]
+    return Condition(*Substitution({}).linear(terms, far[0] + b * shift))
+
+
+def _eliminated(symbols: Sequence[Symbol], rows: Rows, column: int, sign: int) -> list[Condition]:
     """Put each bound of one side into those of the other."""
-    found = [Condition(terms_of(symbols, row[1:]), row[0]) for row in rows if not row[column]]
+    near = [row for row in rows if sign * row[column] > 0]
     far = [row for row in rows if sign * row[column] < 0]
-    for near in (row for row in rows if sign * row[column] > 0):
-        rest = [*near[:column], 0, *near[column + 1 :]]
-        bound = Floor(terms_of(symbols, rest[1:]), rest[0], abs(near[column]))
-        for row in far:
-            slope, own = abs(row[column]), [*row[:column], 0, *row[column + 1 :]]
-            if bound.modulus > 1 and slope > 1:
-                terms, constant = Substitution.rounded(*bound)
-                terms = (*terms_of(symbols, own[1:]), *[(s, slope * a) for s, a in terms])
-                found.append(Condition(*Substitution({}).linear(terms, own[0] + slope * constant)))
-            else:
-                total = [bound.modulus * a + slope * b for a, b in zip(own, rest)]
-                found.append(Condition(terms_of(symbols, total[1:]), total[0]))
-    return found
+    others = [_condition(symbols, row) for row in rows if not row[column]]
+    return others + [_paired(symbols, one, other, column) for one in near for other in far]
 
 
 def of_projection(
@@ -78,7 +85,7 @@ def of_projection(
     if any(any(row[first:]) for row in found.rows):
         rest = _eliminated(every, found.rows, *_easiest(found.rows, first))
         return projected((*found.equations, *rest), count)
-    return (*found.equations, *[Condition(terms_of(every, row[1:]), row[0]) for row in found.rows])
+    return (*found.equations, *[_condition(every, row) for row in found.rows])
 
 
 def projected(region: Region, count: int) -> Region | None:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import itertools
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
+from typing import TypeAlias
 
 from flint import fmpq_mat
 from gmpy2 import mpq
 
 from polycount.exact import lattice
 from polycount.exact.flint_numbers import coefficients, from_fmpq, to_fmpq
-from polycount.exact.floors import Condition, Region, Symbol, Values
-from polycount.exact.numbers import Rational, Vector, common_denominator, dot, negated
+from polycount.exact.floors import Condition, Lookup, Region, Symbol, Values
+from polycount.exact.numbers import Rational, Vector, common_denominator, negated
 from polycount.formulas import closed, shortening
 from polycount.formulas.closed import Node
 from polycount.formulas.conditions import few_points, simplified
@@ -21,6 +22,9 @@ from polycount.geometry.reduction import reduced
 _MOST_POINTS, _HIGHEST_DEGREE = 64, 2
 _MOST_WORK = 20_000  # Points times terms.
 _SHORT, _SHORT_ON_FEW, _FEW_POINTS = 20, 12, 12  # Symbols that are left as they are; points.
+
+_Piece: TypeAlias = tuple[Region, Node]
+_Listed: TypeAlias = tuple[Region, list[Vector]]  # A region, and its points.
 
 
 def _values(node: Node, points: Sequence[Vector]) -> list[Rational]:
@@ -73,19 +77,20 @@ def _through(points: list[Vector], values: dict[Vector, Rational]) -> Node | Non
     return closed.Part(closed.ring(count)[0].from_dict(terms), tuple(range(count)))
 
 
-def _length(region: Region, node: Node) -> int:
+def _symbols(symbol: Symbol) -> int:
+    if type(symbol) is int:
+        return 1
+    entries = len(symbol.entries) if type(symbol) is Lookup else 0
+    return 2 + entries + sum([_symbols(inner) for inner, _ in symbol.terms])
+
+
+def _length(piece: _Piece) -> int:
     """Estimate that of the text, in symbols."""
-
-    def of(symbol: Symbol) -> int:
-        if type(symbol) is int:
-            return 1
-        return 2 + len(getattr(symbol, "entries", ())) + sum([of(s) for s, _ in symbol.terms])
-
-    total = sum([1 + of(symbol) for condition in region for symbol, _ in condition.terms])
+    region, node = piece
+    total = sum([1 + _symbols(symbol) for condition in region for symbol, _ in condition.terms])
     for part in closed.leaves(node):
-        total += len(part.polynomial) + dot(
-            map(of, part.symbols), map(bool, part.polynomial.degrees())
-        ) * max(0, part.polynomial.total_degree())
+        degree = max(0, part.polynomial.total_degree())
+        total += len(part.polynomial) + degree * sum(map(_symbols, closed.used(part)))
     return total
 
 
@@ -106,31 +111,49 @@ def _hull(points: Sequence[Vector]) -> Region:
     return (*found.equations, *box)
 
 
-def refitted(region: Region, node: Node, count: int) -> tuple[Region, Node]:
-    """Return a piece with the same values: a plain polynomial, on the lattice of its support."""
-    if len(region) < 2 or (inside := few_points(region, count)) is None:
-        return region, node
-    plain = tuple([c for c in region if all(type(symbol) is int for symbol, _ in c.terms)])
-    if len(inside) > _MOST_POINTS or (plain == region and not closed.floors_in(node)):
-        return region, node
-    if len(inside) * closed.size(node) > _MOST_WORK:
-        return region, node
-    if (length := _length(region, node)) < (_SHORT if len(inside) > _FEW_POINTS else _SHORT_ON_FEW):
-        return region, node
-    values = dict(zip(inside, _values(node, inside)))
-    if not (support := [x for x in inside if values[x]]):
-        return region, closed.ZERO
+def _without_floors(region: Region) -> Region:
+    return tuple([c for c in region if all(type(symbol) is int for symbol, _ in c.terms)])
+
+
+def _around(support: Sequence[Vector], inside: Container[Vector], region: Region) -> _Listed:
+    """Find a simple part of a region that holds some of its points."""
     hull = _hull(support)
-    for more in ((), plain, region):
-        points = few_points(hull + more, count) or []  # The hull has a small box too.
-        if all(map(values.__contains__, points)):
+    for more in ((), _without_floors(region), region):
+        points = few_points(hull + more, len(support[0]))
+        assert points, "the hull lies in the region's own box"
+        if all(point in inside for point in points):
             break
     simple = simplified(hull + more)
     assert simple is not None
-    pieces = [(simple, _through(points, values) or node)]
-    if count == 1 and pieces[0][1] is node:
-        (first,), (last,) = points[0], points[-1]
-        table = shortening.table([values.get((n,), 0) for n in range(first, last + 1)], first)
-        pieces.append((simple, table))
-    shortest, found = min((_length(*piece), k) for k, piece in enumerate(pieces))
-    return pieces[found] if shortest < length else (region, node)
+    return simple, points
+
+
+def _fitted(region: Region, node: Node, inside: Sequence[Vector]) -> list[_Piece]:
+    values = dict(zip(inside, _values(node, inside)))
+    if not (support := [x for x in inside if values[x]]):
+        return [((), closed.ZERO)]
+    simple, points = _around(support, values, region)
+    if (polynomial := _through(points, values)) is not None:
+        return [(simple, polynomial)]
+    if len(points[0]) > 1:
+        return [(simple, node)]
+    (first,), (last,) = points[0], points[-1]
+    table = shortening.table([values.get((n,), 0) for n in range(first, last + 1)], first)
+    return [(simple, node), (simple, table)]
+
+
+def refitted(region: Region, node: Node, count: int) -> _Piece:
+    """Return a piece with the same values, as a plain polynomial or a table if that is shorter."""
+    given = region, node
+    if len(region) < 2 or (inside := few_points(region, count)) is None:
+        return given
+    if len(inside) > _MOST_POINTS or len(inside) * closed.size(node) > _MOST_WORK:
+        return given
+    if _without_floors(region) == region and not closed.floors_in(node):
+        return given
+    length = _length(given)
+    if length < (_SHORT if len(inside) > _FEW_POINTS else _SHORT_ON_FEW):
+        return given
+    pieces = _fitted(region, node, inside)
+    lengths = list(map(_length, pieces))
+    return pieces[lengths.index(min(lengths))] if min(lengths) < length else given
