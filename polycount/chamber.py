@@ -13,7 +13,7 @@ from polycount._value import Value, cached_method, counted
 from polycount.basis import Basis
 from polycount.errors import InputError
 from polycount.exact import lattice
-from polycount.exact.floors import Condition, terms_of
+from polycount.exact.floors import Condition, Region, terms_of
 from polycount.exact.numbers import (
     Number,
     Vector,
@@ -81,7 +81,7 @@ class Chamber(Value):
     def __repr__(self) -> str:
         return f"Chamber with {counted(self._cell.size, 'basis', 'bases')}"
 
-    def _region(self) -> tuple[Condition, ...]:
+    def _region(self) -> Region:
         symbols = range(len(self._complex.parameters))
         kinds = (self.equations(), True), (self.inequalities(), False)
         return tuple(
@@ -89,6 +89,9 @@ class Chamber(Value):
             for rows, kind in kinds
             for row in rows
         )
+
+    def _regions(self) -> list[Region]:
+        return [self._region()]
 
     def __str__(self) -> str:
         return Writer(self._complex.parameters).region(self._region()) or "everywhere"

@@ -18,7 +18,7 @@ from polycount._weighing import Statistic
 from polycount.distribution import Distribution
 from polycount.errors import EmptyError, InputError, UnboundedError
 from polycount.exact.flint_numbers import to_fmpq
-from polycount.exact.floors import Values
+from polycount.exact.floors import Region, Values
 from polycount.exact.lattice import identity
 from polycount.exact.numbers import (
     Number,
@@ -161,11 +161,11 @@ class IntegerSet(Value):
 
     def __contains__(self, x: Any) -> bool:
         self._check_fixed("in")
-        sizes = {len(names) for names in self._sets().variables}
+        spaces = self._sets().variables
         if frames.is_labelled(x):
             x = frames.in_order(x, self.variables(), "x")
         x = x if is_sequence(x) else [x]
-        point = integer_vector(x, "x", min(sizes) if len(sizes) == 1 else None)
+        point = integer_vector(x, "x", len(spaces[0]) if len(spaces) == 1 else None)
         return any(
             Values(enumerate(point)).meet(part.conditions())
             and all(dot(hole, (1, *point)) for hole in part.holes)
@@ -389,6 +389,11 @@ class IntegerSet(Value):
                 found = (simplified(part.conditions()) for part in own.shadow(len(names)))
                 nodes[k] = closed.chosen((r, closed.Infinite()) for r in found if r is not None)
         return PiecewiseQuasiPolynomial._of(closed.added(nodes), names, whole, self, None)
+
+    def _regions(self) -> list[Region]:
+        """Return its parts, for a set that stands in the place of a chamber."""
+        parts = (simplified(part.conditions()) for part in self._sets().conjunctions())
+        return [region for region in parts if region is not None]
 
     def _pairs(self, function: PiecewiseQuasiPolynomial) -> Iterator[tuple[Any, QuasiPolynomial]]:
         names = function._names

@@ -120,7 +120,8 @@ class PiecewiseQuasiPolynomial(ClosedForm):
 
     @cached_method
     def _of_pairs(self, linear: bool) -> Node:
-        return regions.first_of([(chamber._region(), q._node(linear)) for chamber, q in self])
+        pieces = [(region, q._node(linear)) for where, q in self for region in where._regions()]
+        return regions.first_of(pieces)
 
     def _summary(self) -> str:
         return f"Piecewise quasi-polynomial in {listed(self._names)}"

@@ -139,6 +139,17 @@ def test_pickles_of_formulas(file):
         assert str(stored[name]) and list(map((stored[name] - fresh), points)) == [0] * len(points)
 
 
+def test_pickles_of_a_long_period_and_of_pairs():
+    stored = pickle.loads((DATA / "long-period-1.pickle").read_bytes())
+    stairs, fresh = (
+        stored["stairs"],
+        pc.Polyhedron([[1009, 1013, 3]], [1]).ehrhart_quasipolynomial(),
+    )
+    assert stairs.degree() == 2 and stairs.coefficients(5) == fresh.coefficients(5)
+    whole = pc.IntegerSet("[n] -> { [i] : 0 <= 2i < n and n mod 3 = 1 }").piecewise()
+    assert stored["from_pairs"] == whole and "mod 3" in str(stored["from_pairs"])
+
+
 def test_pickles_of_version_2():
     stored, fresh = pickle.loads((DATA / "objects-2.pickle").read_bytes()), newest_objects()
     for name in ("distribution", "poisson", "binomial", "half_open", "derived"):

@@ -14,10 +14,11 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from polycount.errors import InputError, LimitError
-from polycount.exact.floors import Floor, Lookup, Region, Symbol
+from polycount.exact.floors import Condition, Floor, Lookup, Region, Symbol, Values
 from polycount.exact.numbers import brief, parse_number, text
 from polycount.formulas import closed, regions
 from polycount.formulas.closed import Choice, Infinite, Node, Part, Product, Sum
+from polycount.formulas.conditions import few_points
 from polycount.formulas.text import Writer, numerator
 
 _IDENTIFIER = re.compile("[A-Za-z][A-Za-z0-9_]{0,62}")
@@ -78,6 +79,18 @@ def set_for_isl(region: Region, names: Sequence[str]) -> str:
     return f"{{ [{', '.join(safe)}] : {_Isl(safe).region(region) or 'true'} }}"
 
 
+def _without_tables(region: Region, node: Node, count: int) -> list[tuple[Region, Node]]:
+    """isl would take a table as a floor for each entry, so on few points it gets their values."""
+    has_table = any(type(symbol) is Lookup for symbol in closed.symbols_in(node))
+    if not has_table or (points := few_points(region, count)) is None:
+        return [(region, node)]
+    pieces = []
+    for point in points:
+        where = tuple(Condition(((k, 1),), -v, True) for k, v in enumerate(point))
+        pieces.append((where, closed.constant(closed.value(node, Values(enumerate(point))))))
+    return pieces
+
+
 def to_isl(node: Node, names: Sequence[str]) -> str:
     """Return a piecewise quasi-polynomial in isl's notation; its floors must hold linear forms."""
     writer = _Isl(safe := _for_isl(names))
@@ -86,7 +99,8 @@ def to_isl(node: Node, names: Sequence[str]) -> str:
     pieces = [
         writer.formula(inner)[0] + f" : {writer.region(region)}" * bool(region)
         for term in terms
-        for region, inner in regions.disjoint(term)
+        for piece in regions.disjoint(term)
+        for region, inner in _without_tables(*piece, len(names))
     ]
     return f"[{', '.join(safe)}] -> {{ {'; '.join(pieces) or '0'} }}"
 

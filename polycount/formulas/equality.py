@@ -15,6 +15,7 @@ from polycount.exact.lattice import identity
 from polycount.exact.numbers import Row, Rows
 from polycount.formulas import closed, periodic, regions, weights
 from polycount.formulas.closed import Node
+from polycount.formulas.conditions import few_points
 from polycount.formulas.waves import Formula
 from polycount.formulas.weights import Polynomial
 from polycount.geometry.reduction import reduced
@@ -40,6 +41,9 @@ class _Search:
 
     def vanishes(self, node: Node, region: Region) -> bool:
         """Go through the classes on which the formula and its conditions have no floors."""
+        if self._count and (points := few_points(region, self._count)) is not None:
+            self._spend(len(points))
+            return not any(closed.value(node, Values(enumerate(point))) for point in points)
         if self._count == 1:
             with suppress(LimitError):  # Its terms may have far shorter periods than the whole.
                 if not Formula.of_tree(node, 1).tabulated.tables:

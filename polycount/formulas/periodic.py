@@ -93,7 +93,8 @@ class Constituents:
             return self._ring.constant(self._values[symbol])
         if symbol not in self._images:
             rest = self._values.linear(symbol) % symbol.modulus
-            inner = sum(self._image(s) * a for s, a in symbol.terms) + (symbol.constant - rest)
+            constant = self._ring.constant(symbol.constant - rest)
+            inner = sum((self._image(s) * a for s, a in symbol.terms), constant)
             self._images[symbol] = inner / symbol.modulus
         return self._images[symbol]
 

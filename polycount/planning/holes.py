@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from polycount.exact import lattice
@@ -94,12 +94,8 @@ def _weight(shape: Shape, holes: Rows, factors: Sequence[Factor]) -> Work[Ration
     return (yield from WithHoles(shape, holes, factors).asked()).get(0, 0)
 
 
-def _by_halving(question: DrawsWithHoles, below_of: Callable[[int], int]) -> Work[list[Vector]]:
-    """
-    Halve the range of one variable after another. Draws that go the same way share the work.
-
-    ``below_of(n)`` picks a number below n, and the low numbers stand for the lower half.
-    """
+def _by_halving(question: DrawsWithHoles, generator: random.Random) -> Work[list[Vector]]:
+    """Halve the range of one variable after another. Draws that go the same way share the work."""
     shape, holes, factors = question.shape, question.holes, question.factors
     ranges = []
     for k in range(shape.variables):
@@ -117,7 +113,7 @@ def _by_halving(question: DrawsWithHoles, below_of: Callable[[int], int]) -> Wor
         upper = yield from supports.cut(shape, [supports.bound_row(shape, k, middle + 1, 1)])
         below = yield from _weight(lower, holes, factors)
         share, whole = cleared([below, total])
-        sides = [below_of(whole) >= share for _ in draws]
+        sides = [generator.randrange(whole) >= share for _ in draws]
         halves = (lower, (low, middle), below), (upper, (middle + 1, high), total - below)
         for side, (half, ends, weight) in enumerate(halves):
             if own := [draw for draw, went in zip(draws, sides) if went == side]:
@@ -125,26 +121,33 @@ def _by_halving(question: DrawsWithHoles, below_of: Callable[[int], int]) -> Wor
     return [found[draw] for draw in range(question.size)]
 
 
-def _after(shape: Shape, point: Vector, gap: int) -> Work[list[Shape]]:
-    """Return, in order, the parts that come after a point; with the gap 0 they include it."""
-    parts, fixed = list[Shape](), list[Row]()
+def _trimmed(part: Shape, holes: Rows, k: int) -> Work[Shape | None]:
+    """Raise a variable's lower bound to its least value off the holes; ``None`` if it has none."""
+    ones = [ONE] * part.variables
+    if not (yield from _weight(part, holes, ones)):
+        return None
+    low, high = yield from supports.range_of(part, k)
+    while low < high:
+        middle = (low + high) // 2
+        lower = yield from supports.cut(part, [supports.bound_row(part, k, middle, -1)])
+        if (yield from _weight(lower, holes, ones)):
+            high = middle
+        else:
+            low = middle + 1
+    return (yield from supports.cut(part, [supports.bound_row(part, k, low, 1)]))
+
+
+def _after(question: PointsWithHoles, point: Vector) -> Work[list[Shape]]:
+    """Return, in order, parts that hold the points after one. Counts show where they begin."""
+    shape, parts, fixed = question.shape, list[Shape](), list[Row]()
     for k, value in enumerate(point):
-        least = value + (gap if k == len(point) - 1 else 1)
-        parts.append(
-            (yield from supports.cut(shape, [*fixed, supports.bound_row(shape, k, least, 1)]))
-        )
+        above = supports.bound_row(shape, k, value + 1, 1)
+        parts.append((yield from supports.cut(shape, [*fixed, above])))
         fixed += [supports.bound_row(shape, k, value, sign) for sign in (1, -1)]
-    return parts[::-1]
-
-
-def _next_point(question: PointsWithHoles, last: Vector) -> Work[Vector | None]:
-    """Find the first point after one, by counting."""
-    ones = [ONE] * len(last)
-    for part in (yield from _after(question.shape, last, 1)):
-        if total := (yield from _weight(part, question.holes, ones)):
-            one = DrawsWithHoles(part, question.holes, ones, total, 1, 0)
-            return (yield from _by_halving(one, lambda _: 0))[0]
-    return None
+    while parts:
+        if first := (yield from _trimmed(parts.pop(), question.holes, len(parts))):
+            return [first, *reversed(parts)]
+    return []
 
 
 def _filtered(question: PointsWithHoles, listings: list[Work[Listing]]) -> Work[Listing]:
@@ -158,9 +161,8 @@ def _filtered(question: PointsWithHoles, listings: list[Work[Listing]]) -> Work[
             return Listing(list(kept), _filtered(question, listings))
         dropped += sum(map(len, lists))
         if dropped > _LONGEST_RUN:
-            point, dropped = (yield from _next_point(question, lists[-1][-1])), 0
-            parts = (yield from _after(question.shape, point, 0)) if point else []
-            listings = [Points(part).asked() for part in parts]
+            parts = yield from _after(question, lists[-1][-1])
+            listings, dropped = [Points(part).asked() for part in parts], 0
     return Listing([])
 
 
@@ -175,7 +177,7 @@ def _draws(question: DrawsWithHoles) -> Work[list[Vector]]:
     shape, size, generator = question.shape, question.size, random.Random(question.seed)
     whole = yield from _without_holes(shape, question.factors)
     if (tries := int(whole[0] // question.total) + 1) > _MOST_TRIES:
-        return (yield from _by_halving(question, generator.randrange))
+        return (yield from _by_halving(question, generator))
     found: list[Vector] = []
     while len(found) < size:
         number = min(tries * (size - len(found)), _TRIES_AT_ONCE)

@@ -124,3 +124,17 @@ def test_a_pickle_keeps_the_text():
     rules = "0 <= i <= 2 and (0 <= n <= 3 or 7 <= n <= 9)"
     f = pc.IntegerSet(f"[n] -> {{ [i] : {rules} }}").piecewise() + 0
     assert " or " in str(f) == str(pickle.loads(pickle.dumps(f)))
+
+
+def test_tables_on_few_points_compare_and_go_to_isl(compiled):
+    islpy = pytest.importorskip("islpy")
+    rules = "-6 <= n <= 18 and 0 <= i, j <= 8 and 7i - 6j + 2n + 8 != 0"
+    whole, upper, lower = (
+        pc.IntegerSet(f"[n] -> {{ [i, j] : {rules} {more} }}").piecewise("i*j")
+        for more in ("", "and n >= 5", "and n < 5")
+    )
+    assert whole == upper + lower != upper
+    theirs = islpy.PwQPolynomial(whole.to_isl())
+    for n in range(-8, 21):
+        box = [(i, j) for i in range(9) for j in range(9) if 7 * i - 6 * j + 2 * n + 8]
+        assert theirs.eval_with_dict({"n": n}) == sum(i * j for i, j in box) * (-6 <= n <= 18)

@@ -124,7 +124,7 @@ def _around(support: Sequence[Vector], inside: Container[Vector], region: Region
         if all(point in inside for point in points):
             break
     simple = simplified(hull + more)
-    assert simple is not None
+    assert points and simple is not None
     return simple, points
 
 
