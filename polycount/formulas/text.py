@@ -55,7 +55,8 @@ class Writer:
     def __init__(self, names: Sequence[str], naming: bool = False) -> None:
         self._texts: dict[Symbol, str] = dict(enumerate(names))
         self.definitions: list[tuple[str, str]] = []
-        self._written: dict[int, tuple[str, int]] = {}  # Chambers share their vertices' parts.
+        # Chambers share their vertices' parts. Each is kept, so that no other can take its id.
+        self._written: dict[int, tuple[Part, tuple[str, int]]] = {}
         self._prefix = "f" if naming else ""
         while naming and any(name.startswith(self._prefix) for name in names):
             self._prefix += "f"
@@ -155,13 +156,13 @@ class Writer:
         return self.filled(template, names), level
 
     def _part(self, part: Part) -> tuple[str, int]:
-        if (found := self._written.get(id(part))) is None:
+        if id(part) not in self._written:
             above, below = numerator(part.polynomial)
             found = self.polynomial(above, part.symbols)
             if below > 1:
                 found = self.quotient(found, below), _PRODUCT
-            self._written[id(part)] = found
-        return found
+            self._written[id(part)] = part, found
+        return self._written[id(part)][1]
 
     def region(self, region: Region) -> str:
         """Write conditions; two that bound the same thing make a chain."""
