@@ -16,22 +16,25 @@ from polycount.planning.slacks import SLACKS
 from polycount.planning.tails import CUT_TAIL, LISTED_TAIL
 from polycount.routes.branching import BRANCHING
 from polycount.routes.characters import CHARACTERS
-from polycount.routes.cones import CONES, EARLY_CONES, RAYS
+from polycount.routes.cones import CONES, RAYS, is_likely_best
 from polycount.routes.dynamic import DYNAMIC
 from polycount.routes.formulas import FORMULAS
 from polycount.routes.propagation import PROPAGATION
 from polycount.routes.questions import Count, Dilates, Sum, Volume
 from polycount.routes.search import ENUMERATION, SMALL_SEARCH
-from polycount.routes.simplices import SIMPLICES
+from polycount.routes.simplices import SIMPLICES, is_about_points
 from polycount.routes.simplices.descent import DESCENT
 from polycount.runs.work import Method
+
+_EARLY_CONES, _LATE_CONES = CONES.split(is_likely_best)
+_ON_POINTS, _ON_ROWS = SIMPLICES.split(is_about_points)
 
 METHODS: tuple[Method, ...] = (
     SMALL_SEARCH,
     BLOCKS,
-    EARLY_CONES,
+    _EARLY_CONES,
     MULTINOMIAL,
-    SIMPLICES,
+    _ON_POINTS,
     BRANCHING,
     DYNAMIC,
     CHARACTERS,
@@ -41,8 +44,9 @@ METHODS: tuple[Method, ...] = (
     SERIES,
     CUTTING,
     FACTORS,
-    CONES,
+    _LATE_CONES,
     RAYS,
+    _ON_ROWS,
     ENUMERATION,
     PROPAGATION,
     DESCENT,
@@ -62,7 +66,7 @@ METHODS: tuple[Method, ...] = (
 
 # The jobs in checkpoints of version 1 come from these. Sums were not split into factors.
 VERSION_1: dict[type, tuple[Method, ...]] = {
-    Count: (PRESOLVE, FACTORS, EARLY_CONES, CONES, RAYS, ENUMERATION),
+    Count: (PRESOLVE, FACTORS, CONES, RAYS, ENUMERATION),
     Sum: (PRESOLVE, CONES),
     Volume: (PRESOLVE, FACTORS, CONES),
     Dilates: (PRESOLVE, FACTORS, CONES),

@@ -213,7 +213,7 @@ def entrants_for(question: Question[Any], context: Context, without: str = "") -
     """Yield an entrant for each method that may answer, at its start."""
     kind: type = type(question)
     for method in methods_for(kind, context.methods):
-        if method.name == without:
+        if method.name == without or (method.takes and not method.takes(question)):
             continue
         start = method.starts[kind]
         if context.forced in (None, method.name) or method.role is Role.ALWAYS:

@@ -7,6 +7,7 @@ Work is a generator that yields requests, so whoever drives it can pause it betw
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable, Generator, Hashable, Sequence
 from dataclasses import dataclass
@@ -200,8 +201,16 @@ class Role(Enum):
 class Method:
     """A route or a reduction. Several may share a name, which ``route=`` then forces together."""
 
+    takes: Callable[[Any], bool] | None = None  # Which questions, if not all of its kinds.
+
     def __init__(self, name: str, role: Role, *ways: Way) -> None:
         self.name, self.role, self.starts = name, role, dict(ways)
+
+    def split(self, test: Callable[[Any], bool]) -> tuple[Method, Method]:
+        """Return one for the questions that pass a test, and one for the others."""
+        first, second = copy.copy(self), copy.copy(self)
+        first.takes, second.takes = test, lambda question: not test(question)
+        return first, second
 
 
 @lru_cache(maxsize=128)

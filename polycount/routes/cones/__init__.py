@@ -59,23 +59,16 @@ def _polytope(question: AboutShape[Answer]) -> Work[Body]:
 
 def _count(question: Count) -> Work[int]:
     """Sum the constant terms."""
+    if is_likely_best(question):
+        yield Lead()
     body = yield from _polytope(question)
     yield from costs.announced(body, costs.of_sum(body, costs.largest_index(body)))
     return (yield from sums.count(body, by_rays=False))
 
 
-def _count_early(question: Count) -> Work[int]:
-    """With large right sides, no rival has few states or nodes to go through."""
-    if not costs.has_large_sides(question.shape):
-        raise NotApplicable
-    yield Lead()
-    return (yield from _count(question))
-
-
-def _count_in_turn(question: Count) -> Work[int]:
-    if costs.has_large_sides(question.shape):
-        raise NotApplicable
-    return (yield from _count(question))
+def is_likely_best(question: AboutShape[Answer]) -> bool:
+    """With large right sides, no rival for a count has few states or nodes to go through."""
+    return type(question) is Count and costs.has_large_sides(question.shape)
 
 
 def _sum(question: Sum) -> Work[Rational]:
@@ -169,7 +162,7 @@ def _count_by_rays(question: Count) -> Work[int]:
 CONES = Method(
     "cones",
     Role.ROUTE,
-    Count.by(_count_in_turn),
+    Count.by(_count),
     Sum.by(_sum),
     Weighted.by(factored.weighted),
     Volume.by(_volume),
@@ -178,5 +171,4 @@ CONES = Method(
     Vertices.by(_vertices),
     Terms.by(_terms),
 )
-EARLY_CONES = Method("cones", Role.ROUTE, Count.by(_count_early))
 RAYS = Method("rays", Role.ROUTE, Count.by(_count_by_rays))

@@ -33,7 +33,17 @@ from polycount.routes.simplices import costs
 from polycount.routes.simplices.job import Goal, SimplexJob
 from polycount.runs.jobs import Solo, Tally
 from polycount.runs.meter import Budget
-from polycount.runs.work import Guess, Method, NotApplicable, Role, Wait, Work, result_of, tally_of
+from polycount.runs.work import (
+    Answer,
+    Guess,
+    Method,
+    NotApplicable,
+    Role,
+    Wait,
+    Work,
+    result_of,
+    tally_of,
+)
 
 
 class _Start(NamedTuple):
@@ -224,6 +234,11 @@ def _points(question: Points) -> Work[Listing]:
     points = yield from _corners(question.shape)
     job, *_ = yield from _started(points, Goal.POINTS, 1 << 24, None, 2)
     return Listing([sorted((yield from result_of(_Listed(job))))])
+
+
+def is_about_points(question: AboutShape[Answer]) -> bool:
+    """Return whether the vertices are given or wanted. If not, other routes are mostly better."""
+    return type(question) is Vertices or bool(question.shape.given or question.shape.corners)
 
 
 SIMPLICES = Method(
