@@ -772,7 +772,6 @@ class Polyhedron(Value):
             rows: 1 equations and 3 inequalities in 3 variables
             presolve: dimension 2, 3 inequalities, bounded
             route enumeration: about ... nodes
-            ...
             route cones: about 3 bases
             ...
         """
