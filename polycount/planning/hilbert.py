@@ -13,7 +13,7 @@ import operator
 from collections import Counter
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import fmpz_poly
 
@@ -65,7 +65,7 @@ def lowest_part(shape: Shape, grading: Row) -> Work[Part]:
     return Part((yield from cut(shape, [[top, *negated(grading)]])), top, poles)
 
 
-def _terms(polynomial: Any, low: int = 0) -> Totals:
+def _terms(polynomial: fmpz_poly, low: int = 0) -> Totals:
     return {n: int(c) for n, c in enumerate(polynomial.coeffs(), low) if c}
 
 

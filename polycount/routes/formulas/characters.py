@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from flint import fmpq_mpoly
 from gmpy2 import mpq
 
 from polycount.exact.flint_numbers import to_fmpq
@@ -19,7 +20,7 @@ from polycount.geometry.split import Cone
 from polycount.routes.cone_sum import SubgroupSum
 
 
-def _in_y(parameters: Parameters, form: Sequence[Rational]) -> Any:
+def _in_y(parameters: Parameters, form: Sequence[Rational]) -> fmpq_mpoly:
     constant, *slopes = map(to_fmpq, parameters.in_y(form))
     return dot(slopes, ring(parameters.count).gens()) + ring(parameters.count).constant(constant)
 

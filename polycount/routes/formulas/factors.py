@@ -6,7 +6,7 @@ import math
 import operator
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from polycount.exact.flint_numbers import to_fmpq
 from polycount.exact.floors import Region, Symbol
@@ -110,7 +110,7 @@ def _reduced(question: Piecewise) -> Steps[Node]:
     for group in groups if len(groups) > 1 else ():
         cut = operator.itemgetter(*range(size), *[size + k for k in group])
         own_rows.append([row for row in map(cut, inner) if any(row[size:])])
-    made: dict[Any, _Factor] = {}  # Equal factors are worked out once.
+    made: dict[tuple[Vector, ...], _Factor] = {}  # Equal factors are worked out once.
     factors = [
         made.get(key := tuple(map(tuple, own)))
         or made.setdefault(key, _Factor(symbols, own, context, len(group)))

@@ -8,9 +8,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 
 from polycount.exact.numbers import Row, Rows, added, dot, negated
 from polycount.formulas import closed
@@ -19,7 +18,7 @@ from polycount.geometry.tightening import tightened
 _MOST_PIECES = 64
 
 
-def _antidifference(polynomial: Any, variable: int) -> Any:
+def _antidifference(polynomial: fmpq_mpoly, variable: int) -> fmpq_mpoly:
     total, derivative, order = polynomial.integral(variable) - polynomial / 2, polynomial, 1
     while derivative := derivative.derivative(variable):
         order += 1
@@ -49,7 +48,9 @@ def _wins(bounds: list[Row], place: int, sign: int) -> list[Row]:
     ]
 
 
-def summed(rows: Rows, size: int, left: Row, polynomial: Any) -> list[tuple[Rows, Any]] | None:
+def summed(
+    rows: Rows, size: int, left: Row, polynomial: fmpq_mpoly
+) -> list[tuple[Rows, fmpq_mpoly]] | None:
     """Sum over the columns that are ``left``. Return disjoint pieces, or ``None`` if it cannot."""
     if not left:
         return [(rows, polynomial)]
@@ -57,10 +58,10 @@ def summed(rows: Rows, size: int, left: Row, polynomial: Any) -> list[tuple[Rows
     if not choices:
         return None
     column, (lows, highs) = min(choices, key=lambda choice: math.prod(map(len, choice[1])))
-    width, pieces = len(rows[0]), list[tuple[Rows, Any]]()
+    width, pieces = len(rows[0]), list[tuple[Rows, fmpq_mpoly]]()
     units, total = closed.ring(width - 1)[1], _antidifference(polynomial, column - 1)
 
-    def at(form: Any) -> Any:
+    def at(form: fmpq_mpoly) -> fmpq_mpoly:
         return total.compose(*units[1:column], form, *units[column + 1 :])
 
     for (i, low), (j, high) in itertools.product(enumerate(lows), enumerate(highs)):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from polycount.exact.floors import Floor, Symbol, floor_of
 from polycount.exact.numbers import Row, Rows, check_terms
@@ -30,10 +30,10 @@ class Shares(NamedTuple):
     """For each vertex a polynomial in the symbols, and the cones that were not multiplied out."""
 
     symbols: Sequence[Symbol]
-    polynomials: list[Any]
+    polynomials: list[fmpq_mpoly]
     others: list[list[Part]]
 
-    def total(self, polynomial: Any, vertices: Row) -> Node:
+    def total(self, polynomial: fmpq_mpoly, vertices: Row) -> Node:
         """Return the sum over some vertices, given that of their polynomials."""
         rest = [part for vertex in vertices for part in self.others[vertex]]
         return (
@@ -53,7 +53,7 @@ def of_cones(
         symbols = symbols[: len(known)]
     units, line = closed.ring(len(symbols))[1], closed.ring(1)[1][1]
     found = Shares(symbols, [units[0] * 0] * count, [[] for _ in range(count)])
-    series: dict[tuple[int, Row], list[Any]] = {}
+    series: dict[tuple[int, Row], list[fmpq]] = {}
     for number, (vertex, form, sign, edges, places, values) in enumerate(cones.terms):
         if (form, edges) not in series:
             series[form, edges] = _in_corner(edges, factors[form], powers.denominator)
@@ -100,8 +100,9 @@ def on_cells(
     small = small and count + len(cones.floors) <= _MOST_SYMBOLS
     found = yield from of_cones(cones, symbols, powers, len(needed), small)
     share, held = found.polynomials, 0
-    totals: dict[int, Any] = {}
-    jumps: dict[Any, Any] = {}  # The jump at a wall recurs all along it.
+    totals: dict[int, fmpq_mpoly] = {}
+    # The jump at a wall recurs all along it.
+    jumps: dict[tuple[frozenset[int], frozenset[int]], fmpq_mpoly] = {}
     for c, own in lists.items():
         if len(own) > 8 and (parent := chambers.cells[c][2]) in totals:
             old, new = frozenset(lists[parent]), frozenset(own)
@@ -115,14 +116,14 @@ def on_cells(
 
 
 @lru_cache(maxsize=64)
-def _todd(size: int) -> tuple[Any, list[int]]:
+def _todd(size: int) -> tuple[fmpq_poly, list[int]]:
     """Return t / (1 - exp(t)) to so many terms, and the factorials, the largest first."""
     factorials = [math.factorial(n) for n in range(size)]
     terms = [-fmpq.bernoulli(n) / f if n != 1 else fmpq(1, 2) for n, f in enumerate(factorials)]
     return fmpq_poly(terms), factorials[::-1]
 
 
-def _in_corner(edges: Row, factors: Row, denominator: int) -> list[Any]:
+def _in_corner(edges: Row, factors: Row, denominator: int) -> list[fmpq]:
     """Return a unimodular cone's part as a polynomial in the value at its corner, highest first."""
     size = len(edges) + len(factors)
     todd, factorials = _todd(size)
