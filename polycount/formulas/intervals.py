@@ -17,6 +17,7 @@ from polycount.formulas.waves import Formula
 _MOST_CUTS, _MOST_VALUES = 5000, 200_000
 _FEW_PIECES = 2
 _MOST_WORK = 150_000  # The formula's size, times the residues for which it is expanded.
+_SHORT_PERIOD = 12  # Up to that, a table takes about as long as to print the formula.
 
 
 class _Run(NamedTuple):
@@ -98,7 +99,7 @@ def tabulated(node: Node, whole: bool) -> Node | None:
     entries = period * max(degree, 1) if period > 1 else _FEW_PIECES * (degree + 2)
     if period > waves.LONGEST_TABLE or closed.has_infinite(node) or entries > closed.size(node):
         return None
-    if period * closed.size(node) > _MOST_WORK:
+    if period > _SHORT_PERIOD and period * closed.size(node) > _MOST_WORK:
         return None
     cuts = list(itertools.islice(_cuts(node), _MOST_CUTS + 1))
     if len(cuts) > _MOST_CUTS or len(cuts) * period * degree > _MOST_VALUES:

@@ -10,6 +10,9 @@ from oracles import change_ways
 from test_closed_forms import in_python, random_nest
 
 import polycount as pc
+from polycount.exact.floors import Floor
+from polycount.formulas import closed, intervals
+from polycount.formulas.text import as_text
 
 
 def formula(text, parameters="n"):
@@ -138,3 +141,10 @@ def test_tables_on_few_points_compare_and_go_to_isl(compiled):
     for n in range(-8, 21):
         box = [(i, j) for i in range(9) for j in range(9) if 7 * i - 6 * j + 2 * n + 8]
         assert theirs.eval_with_dict({"n": n}) == sum(i * j for i, j in box) * (-6 <= n <= 18)
+
+
+def test_a_short_period_is_tabulated_however_long_the_floors(monkeypatch):
+    monkeypatch.setattr(intervals, "_MOST_WORK", 0)
+    node = closed.Sum([closed.linear(((Floor(((0, 1),), k, 4), 1),), 0) for k in range(40)])
+    # By Hermite's identity, each four floors in a row add up to n plus a number.
+    assert as_text(intervals.tabulated(node, True), ["n"]) == "10*n + 180"
