@@ -13,7 +13,7 @@ from polycount._value import Value, cached_method, counted
 from polycount.basis import Basis
 from polycount.errors import InputError
 from polycount.exact import lattice
-from polycount.exact.floors import Condition, Region, terms_of
+from polycount.exact.floors import Condition, Region
 from polycount.exact.numbers import (
     Number,
     Vector,
@@ -84,11 +84,7 @@ class Chamber(Value):
     def _region(self) -> Region:
         symbols = range(len(self._complex.parameters))
         kinds = (self.equations(), True), (self.inequalities(), False)
-        return tuple(
-            Condition(terms_of(symbols, row[1:]), row[0], kind)
-            for rows, kind in kinds
-            for row in rows
-        )
+        return tuple(Condition.of_row(symbols, row, kind) for rows, kind in kinds for row in rows)
 
     def _regions(self) -> list[Region]:
         return [self._region()]

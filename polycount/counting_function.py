@@ -123,7 +123,7 @@ class CountingFunction(Value):
 
     def __init__(self, A: Any) -> None:
         self._joint: Description | None = None  # Constraints on the parameters and the variables.
-        if type(A) is list and not A:
+        if type(A) is list and not A:  # As from_constraints gives it; the checks cost 0.05 ms.
             self._matrix, self._width, self._parameters = (), 0, ()
             return
         self._matrix, self._width = integer_matrix(as_rows(A), "A")

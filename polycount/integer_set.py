@@ -386,20 +386,24 @@ class IntegerSet(Value):
         nodes = planner.answers(questions, run)
         for k, own in enumerate(parts):
             if nodes[k] is None:
-                found = (simplified(part.conditions()) for part in own.shadow(len(names)))
-                nodes[k] = closed.chosen((r, closed.Infinite()) for r in found if r is not None)
+                endless = _regions_of(own.shadow(len(names)))
+                nodes[k] = closed.chosen((region, closed.Infinite()) for region in endless)
         return PiecewiseQuasiPolynomial._of(closed.added(nodes), names, whole, self, None)
 
     def _regions(self) -> list[Region]:
         """Return its parts, for a set that stands in the place of a chamber."""
-        parts = (simplified(part.conditions()) for part in self._sets().conjunctions())
-        return [region for region in parts if region is not None]
+        return _regions_of(self._sets().conjunctions())
 
     def _pairs(self, function: PiecewiseQuasiPolynomial) -> Iterator[tuple[Any, QuasiPolynomial]]:
         names = function._names
         for region, inner in regions.disjoint(function._formula):
             where = self._with(_text=code.set_for_isl(region, names))
             yield where, QuasiPolynomial._of_tree(inner, names, function._whole)
+
+
+def _regions_of(parts: list[isl.Conjunction]) -> list[Region]:
+    found = (simplified(part.conditions()) for part in parts)
+    return [region for region in found if region is not None]
 
 
 def _by_floors(weight: Polynomial | None, start: int) -> list[Polynomial | None]:

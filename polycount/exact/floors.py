@@ -57,6 +57,11 @@ class Condition(NamedTuple):
     constant: int
     equation: bool = False
 
+    @classmethod
+    def of_row(cls, symbols: Sequence[Symbol], row: Row, equation: bool = False) -> Condition:
+        """Return the condition of a row ``[b, a]`` in some symbols."""
+        return cls(terms_of(symbols, row[1:]), row[0], equation)
+
     def sides(self) -> tuple[Floor | None, int, Terms, Terms, int]:
         """
         Return how it reads best: ``(floor, sign, left, right, constant)``.

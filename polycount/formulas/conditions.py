@@ -17,7 +17,6 @@ from polycount.exact.floors import (
     Values,
     arguments,
     definition,
-    terms_of,
 )
 from polycount.exact.numbers import Row, Rows, Vector
 from polycount.formulas.substitution import Substitution
@@ -89,7 +88,7 @@ def of_rows(symbols: Sequence[Symbol], rows: Rows, equations: Rows = ()) -> Regi
     if (own := reduced(symbols, len(symbols) + 1, rows, equations)) is None:
         return None
     truths = _definitions(symbols)
-    kept = (Condition(terms_of(symbols, row[1:]), row[0]) for row in own.rows)
+    kept = (Condition.of_row(symbols, row) for row in own.rows)
     return (*own.equations, *(condition for condition in kept if condition not in truths))
 
 

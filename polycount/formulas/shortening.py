@@ -165,7 +165,7 @@ def _rounded(formula: Formula) -> Part | None:
 def lattice_conditions(parameters: Parameters) -> tuple[Condition, ...]:
     """Return the conditions for a y to lie on the lattice."""
     symbols = range(parameters.count)
-    found = [Condition(terms_of(symbols, row[1:]), row[0], True) for row in parameters.equations()]
+    found = [Condition.of_row(symbols, row, True) for row in parameters.equations()]
     for row in parameters.coordinate_rows:
         if (m := common_denominator(row)) > 1:
             terms = terms_of(symbols, [int(v * m) % m for v in row[1:]])

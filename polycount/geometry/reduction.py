@@ -140,7 +140,7 @@ class _Reducer:
             self._substitute(column, negated(row) if row[column] > 0 else row)
             self._remove(column)
             return True
-        self.equations.append(Condition(terms_of(self.symbols, row[1:]), row[0], True))
+        self.equations.append(Condition.of_row(self.symbols, row, True))
         size, column = min((abs(a), -k) for k, a in enumerate(row) if a and k)
         self._substitute(-column, negated(row) if row[-column] > 0 else row, size)
         return True

@@ -68,7 +68,7 @@ class Conjunction(NamedTuple):
         """Return the rows as conditions on all but the floors."""
         symbols = [*range(self.width - 1 - self.floors), *self.definitions()]
         return [
-            Condition(terms_of(symbols, row[1:]), row[0], equation)
+            Condition.of_row(symbols, row, equation)
             for rows, equation in ((self.inequalities, False), (self.equations, True))
             for row in rows
         ]
@@ -389,7 +389,7 @@ class Sets:
 
     def with_holes(self) -> list[Conjunction]:
         """Return the same points in fewer parts, which may have holes."""
-        return self._with_holes if self._holes else self._conjunctions
+        return self._parts_with_holes if self._holes else self._conjunctions
 
     @functools.cached_property
     def _conjunctions(self) -> list[Conjunction]:
@@ -403,7 +403,7 @@ class Sets:
             ]
 
     @functools.cached_property
-    def _with_holes(self) -> list[Conjunction]:
+    def _parts_with_holes(self) -> list[Conjunction]:
         self._context.reset_operations()
         with _budgeted():
             planes = [plane for hole in self._holes for plane in _parts(hole, ())]

@@ -34,10 +34,6 @@ def _without(row: Row, column: int) -> Row:
     return *row[:column], 0, *row[column + 1 :]
 
 
-def _condition(symbols: Sequence[Symbol], row: Row) -> Condition:
-    return Condition(terms_of(symbols, row[1:]), row[0])
-
-
 def _easiest(rows: Rows, first: int) -> tuple[int, int]:
     """Choose a column, and the sign of the rows that give it a value."""
     choices = []
@@ -58,7 +54,7 @@ def _paired(symbols: Sequence[Symbol], near: Row, far: Row, column: int) -> Cond
     a, b = abs(near[column]), abs(far[column])
     near, far = _without(near, column), _without(far, column)
     if a == 1 or b == 1:
-        return _condition(symbols, [a * v + b * w for v, w in zip(far, near)])
+        return Condition.of_row(symbols, [a * v + b * w for v, w in zip(far, near)])
     bound, shift = Substitution.rounded(terms_of(symbols, near[1:]), near[0], a)
     terms = [*terms_of(symbols, far[1:]), *[(symbol, b * slope) for symbol, slope in bound]]
     return Condition(*Substitution({}).linear(terms, far[0] + b * shift))
@@ -68,7 +64,7 @@ def _eliminated(symbols: Sequence[Symbol], rows: Rows, column: int, sign: int) -
     """Put each bound of one side into those of the other."""
     near = [row for row in rows if sign * row[column] > 0]
     far = [row for row in rows if sign * row[column] < 0]
-    others = [_condition(symbols, row) for row in rows if not row[column]]
+    others = [Condition.of_row(symbols, row) for row in rows if not row[column]]
     return others + [_paired(symbols, one, other, column) for one in near for other in far]
 
 
@@ -85,7 +81,7 @@ def of_projection(
     if any(any(row[first:]) for row in found.rows):
         rest = _eliminated(every, found.rows, *_easiest(found.rows, first))
         return projected((*found.equations, *rest), count)
-    return (*found.equations, *[_condition(every, row) for row in found.rows])
+    return (*found.equations, *[Condition.of_row(every, row) for row in found.rows])
 
 
 def projected(region: Region, count: int) -> Region | None:

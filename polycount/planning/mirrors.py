@@ -47,9 +47,9 @@ def _mirrored(columns: Sequence[Row], candidates: Sequence[int]) -> list[int]:
 
     def mirrors_one_row(k: int) -> bool:
         place = columns[k].index(max(columns[k]))
-        return (
-            tuple([-own[place] if j == k else own[place] for j, own in enumerate(columns)]) in given
-        )
+        row = [column[place] for column in columns]
+        row[k] = -row[k]
+        return tuple(row) in given
 
     if len(candidates := list(filter(mirrors_one_row, candidates))) < _FEWEST:
         raise NotApplicable

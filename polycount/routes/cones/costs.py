@@ -35,16 +35,11 @@ def pieces(index: int, dimension: int) -> float:
 def has_large_sides(shape: Shape) -> bool:
     """Return whether there are few rows, of which one has a constant far above its slopes."""
     rows = shape.known_constraints
-    if (
-        rows is None
-        or shape.variables > _FEW
-        or len(rows.inequalities) + len(rows.equations) > _FEW
-    ):
+    if rows is None or max(shape.variables, len(rows.inequalities) + len(rows.equations)) > _FEW:
         return False
     for row in (*rows.equations, *rows.inequalities):
-        if (side := abs(row[0])) > _LARGE_SIDE and side > _LARGE_SIDE * max(
-            map(abs, row[1:]), default=0
-        ):
+        side = abs(row[0])
+        if side > _LARGE_SIDE and side > _LARGE_SIDE * max(map(abs, row[1:]), default=0):
             return True
     return False
 

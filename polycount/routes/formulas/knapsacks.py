@@ -45,7 +45,7 @@ def _recognised(question: Piecewise) -> _Knapsack:
         for row in rows:
             used = [k for k in range(1, len(row)) if row[k]]
             if used and used[-1] < start:
-                conditions.append(Condition(terms_of(symbols, row[1:]), row[0], bool(equation)))
+                conditions.append(Condition.of_row(symbols, row, bool(equation)))
             elif len(used) == 1 and not equation:
                 key, end = (used[0], row[used[0]] > 0), row[0] // abs(row[used[0]])
                 ends[key] = min(end, ends.get(key, end))
