@@ -11,7 +11,7 @@ from polycount.chamber import Chamber
 from polycount.exact.flint_numbers import from_fmpq
 from polycount.exact.floors import Values
 from polycount.exact.numbers import Number, Rational, Row, plain
-from polycount.formulas import closed, intervals, regions, substitution
+from polycount.formulas import closed, intervals, regions
 from polycount.formulas.closed import Node
 from polycount.formulas.text import as_text
 from polycount.interop import arguments
@@ -104,11 +104,10 @@ class PiecewiseQuasiPolynomial(ClosedForm):
     def _shortest(self, linear: bool) -> Node:
         """Choose between the tree as it came, its disjoint pieces, and tables."""
         node = self._formula
+        forms = [node]
         if self._source is None and regions.cases(node) <= _FEW_CASES:
             pieces = [(where, closed.collected(leaf)) for where, leaf in regions.disjoint(node)]
-            forms = [regions.joined(pieces), node]
-        else:
-            forms = [substitution.with_plainer_halves(node)]
+            forms.insert(0, regions.joined(pieces))
         if len(self._names) == 1 and (type(node) is closed.Sum or closed.size(node) > _SHORT):
             forms += filter(None, [intervals.tabulated(node, self._whole and not linear)])
         if len(forms) > 1:

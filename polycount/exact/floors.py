@@ -70,6 +70,9 @@ class Condition(NamedTuple):
         With a floor, the left side is the remainder that it leaves.
         """
         terms, (last, slope) = self.terms, self.terms[-1]
+        if len(terms) == 1:
+            sign = 1 if slope > 0 else -1
+            return None, sign, ((last, sign * slope),), (), -sign * self.constant
         if type(last) is Floor and abs(slope) == last.modulus:
             sign = 1 if slope < 0 else -1
             if terms[:-1] == tuple([(symbol, a * sign) for symbol, a in last.terms]):
@@ -114,7 +117,9 @@ def reduced_floor(row: Row, modulus: int) -> tuple[list[int], int, Vector]:
     common = math.gcd(modulus, *row[1:])
     row, m = [v // common for v in row], modulus // common
     rests = (a % m for a in row[1:])
-    sign = 0 if m == 1 else next((1 if 2 * r < m else -1 for r in rests if 2 * r % m), 1)
+    sign = next((1 if 2 * r < m else -1 for r in rests if 2 * r % m), 0)
+    if m == 2:  # floor((1 - n)/2) reads best as -floor(n/2).
+        sign = next(1 if a > 0 else -1 for a in row[1:] if a % 2)
     if sign < 0:
         row = [m - 1 - row[0], *(-a for a in row[1:])]
     whole = [row[0] // m, *((a + (m - 1) // 2) // m for a in row[1:])]

@@ -34,7 +34,7 @@ MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‒‐‑－", "-"))
 
 def text(value: Any) -> str:
     """Write an exact number in full; ``str`` refuses integers of over 4300 digits."""
-    return str(mpq(value))
+    return str(value if type(value) is int and value.bit_length() < 64 else mpq(value))
 
 
 def brief(value: Any) -> str:

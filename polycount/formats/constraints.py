@@ -52,16 +52,14 @@ def quick_description(
     text: str, order: Sequence[str] | None, parameters: Sequence[str]
 ) -> Description | None:
     """Describe chains of sums of integer terms; ``None`` leaves the text to the parser."""
-    if (short := plain_text.compact(text)) is None:
-        return None
     stated = order is not None
     if order is None:
-        used = set(plain_text.NAMES.findall(short))
+        used = set(plain_text.NAMES.findall(text)) - {"and"}
         if not used.issuperset(parameters):
             return None
         order = sorted(used.difference(parameters), key=natural_key)
     names = (*parameters, *order)
-    if (found := plain_text.chains(short, names)) is None:
+    if (found := plain_text.chains(text, names)) is None:
         return None
     data = found.inequalities, found.equations
     if not stated:

@@ -6,10 +6,13 @@ Anything else, every error too, gives ``None`` and is left to the parser.
 
 from __future__ import annotations
 
+import itertools
 import operator
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
+
+from gmpy2 import mpq
 
 from polycount.exact.numbers import Rational, Vector
 from polycount.kernel import formulas, tried
@@ -26,9 +29,13 @@ _UNITS = {"": 1, "+": 1, "-": -1}
 _WORDS = frozenset("and or not abs".split())
 _LONGEST, _MOST_NAMES = 10_000, 99
 
-_FACTOR = rf" *(?:[0-9]{{1,18}}|{_NAME}(?:\^[0-9]{{1,2}})?) *"
-_MONOMIAL = rf"{_FACTOR}(?:\*{_FACTOR}){{0,9}}"
-_POLYNOMIAL = re.compile(rf"-?{_MONOMIAL}(?:[-+]{_MONOMIAL})*")
+_ATOM = rf"[0-9]{{1,18}}(?:/[1-9][0-9]{{0,17}})?|{_NAME}(?:\^[0-9]{{1,2}})?"
+_FACTOR = rf" *(?:\(-? *)*(?:{_ATOM}) *(?:\) *)*"
+_POLYNOMIAL = re.compile(rf"-?{_FACTOR}(?:[-+*]{_FACTOR})*")
+_PARTS = re.compile(r"[()+]|[^()+*]+")
+_MOST_BRACKETS, _MOST_PRODUCTS, _HIGHEST_DEGREE = 40, 200, 200
+
+_Polynomial: TypeAlias = dict[Vector, Rational]
 
 
 class Chains(NamedTuple):
@@ -39,21 +46,14 @@ class Chains(NamedTuple):
     strict: tuple[Vector, ...]
 
 
-def compact(text: str) -> str | None:
-    """Return chains of comparisons without blanks, and with commas between them."""
-    text = text.replace(" and ", ",")
-    if len(text) > _LONGEST or _UNUSUAL.search(text):
-        return None
-    text = text.replace(" ", "")
-    return text if _CHAINS.fullmatch(text) else None
-
-
 def _are_plain(names: Sequence[str]) -> bool:
     return len(set(names)) == len(names) and _WORDS.isdisjoint(map(str.lower, names))
 
 
 def chains(text: str, names: Sequence[str]) -> Chains | None:
-    """Read what :func:`compact` gave."""
+    """Read chains of comparisons, with commas or ``and`` between them."""
+    if len(text) > _LONGEST or not text.isascii():
+        return None
     if len(names) > _MOST_NAMES or not _are_plain(names):
         return None
     places = dict(zip(("", *names), range(len(names) + 1)))
@@ -62,6 +62,9 @@ def chains(text: str, names: Sequence[str]) -> Chains | None:
 
 
 def _chains(text: str, places: dict[str, int]) -> Chains | None:
+    text = text.replace(" and ", ",")
+    if _UNUSUAL.search(text) or not _CHAINS.fullmatch(text := text.replace(" ", "")):
+        return None
     inequalities, equations, strict = [], [], []
     left, row, relation, way = [0], [0] * len(places), ",", ""
     for number, name, after in _TERMS.findall(text + ",")[:-1]:
@@ -87,20 +90,47 @@ def _chains(text: str, places: dict[str, int]) -> Chains | None:
     return Chains(tuple(inequalities), tuple(equations), tuple(strict))
 
 
-def polynomial(text: str, names: Sequence[str]) -> dict[Vector, Rational] | None:
-    """Read a sum of products of numbers and powers, as a mapping from exponents."""
+def _add(total: _Polynomial, term: _Polynomial) -> _Polynomial:
+    for exponents, c in term.items():
+        total[exponents] = total.get(exponents, 0) + c
+    return total
+
+
+def _times(term: _Polynomial, factor: _Polynomial) -> _Polynomial:
+    product: _Polynomial = {}
+    for (first, a), (second, b) in itertools.product(term.items(), factor.items()):
+        exponents = tuple(map(operator.add, first, second))
+        product[exponents] = product.get(exponents, 0) + a * b
+    return product
+
+
+def polynomial(text: str, names: Sequence[str]) -> _Polynomial | None:
+    """Read sums and products of fractions and of powers of names, as a mapping from exponents."""
     if len(text) > _LONGEST or not _POLYNOMIAL.fullmatch(text) or not _are_plain(names):
         return None
-    total: dict[Vector, Rational] = {}
-    for monomial in text.replace(" ", "").replace("-", "+-1*").removeprefix("+").split("+"):
-        coefficient, exponents = 1, [0] * len(names)
-        for factor in monomial.split("*"):
-            base, _, power = factor.partition("^")
-            if not base[0].isalpha():
-                coefficient *= int(base)
-            elif base in names:
-                exponents[names.index(base)] += int(power or 1)
-            else:
-                return None
-        total[tuple(exponents)] = total.get(tuple(exponents), 0) + coefficient
+    text = f"({text})".replace(" ", "").replace("-", "+-1*").replace("(+", "(")
+    if text.count("(") > _MOST_BRACKETS:
+        return None
+    one = (0,) * len(names)
+    total, term = _Polynomial(), _Polynomial({one: 1})
+    outer: list[tuple[_Polynomial, _Polynomial]] = []  # The same, for each bracket that is open.
+    for part in _PARTS.findall(text[1:-1]):
+        base, _, power = part.partition("^")
+        if part == "(":
+            outer.append((total, term))
+            total, term = {}, {one: 1}
+        elif part == "+":
+            total, term = _add(total, term), {one: 1}
+        elif part == ")" and outer and len(_add(total, term)) * len(outer[-1][1]) < _MOST_PRODUCTS:
+            (total, term), factor = outer.pop(), total
+            term = _times(term, factor)
+        elif base in names and base[0].isalpha():
+            k = names.index(base)
+            term = _times(term, {(*one[:k], int(power or 1), *one[k + 1 :]): 1})
+        elif part[0] in "-0123456789":
+            term = _times(term, {one: mpq(part) if "/" in part else int(part)})
+        else:
+            return None
+    if outer or max(map(sum, _add(total, term))) > _HIGHEST_DEGREE:
+        return None
     return {exponents: c for exponents, c in total.items() if c}

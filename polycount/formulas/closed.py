@@ -213,8 +213,6 @@ def difference(first: Node, second: Node) -> Node:
 
 def multiplied(nodes: Iterable[Node]) -> Node:
     """Return a product, with its numbers collected. It is not multiplied out."""
-    if type(nodes) is list and len(nodes) == 1:
-        return nodes[0]
     number, parts = 1, []
     for node in nodes:
         for part in node.parts if type(node) is Product else [node]:

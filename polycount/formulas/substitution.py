@@ -19,8 +19,6 @@ from polycount.exact.floors import (
 from polycount.formulas import closed
 from polycount.formulas.closed import Choice, Node, Part, Product, Sum
 
-_FEW_TERMS = 30  # A longer polynomial is not read term by term.
-
 
 class Substitution:
     """Puts linear forms in for some symbols, all at once, and reduces the floors around those."""
@@ -113,17 +111,3 @@ def without_squared_halves(node: Node) -> Node:
         while (both := divmod(polynomial, f * f))[0]:
             polynomial = both[1] + both[0] * (z * f - f / 2 - (z * z - z) / 4)
     return Part(polynomial, symbols) if len(polynomial) < len(node.polynomial) else node
-
-
-def with_plainer_halves(node: Node) -> Node:
-    """Trade floor((z + 1)/2) for z - floor(z/2), or back, wherever that leaves fewer terms."""
-    if type(node) is Choice:
-        return Choice([(region, with_plainer_halves(inner)) for region, inner in node.pieces])
-    if type(node) is not Part:
-        return type(node)(list(map(with_plainer_halves, node.parts))) if node else node
-    for half in closed.floors_in(node) if len(node.polynomial) < _FEW_TERMS else ():
-        if half.modulus == 2 and half.constant in (0, 1):
-            image = (*half.terms, (half._replace(constant=1 - half.constant), -1)), 0
-            other = _composed(node, {half: image})
-            node = other if len(other.polynomial) < len(node.polynomial) else node
-    return node

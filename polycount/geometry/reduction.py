@@ -21,9 +21,9 @@ from polycount.exact.floors import (
     reduced_floor,
     terms_of,
 )
-from polycount.exact.numbers import Row, Rows, negated
+from polycount.exact.numbers import Row, Rows, added, negated
 from polycount.geometry.products import blocks
-from polycount.geometry.tightening import tightened
+from polycount.geometry.tightening import extents, tightened
 from polycount.kernel import formulas, tried
 
 
@@ -80,7 +80,7 @@ class _Reducer:
             if (found := tightened(self.rows, self.width)) is None:
                 return False
             self.rows, self._pending = found[0], [found[0][i] for i in found[1]]
-            if self._pending or self._promote_all():
+            if self._pending or self._promote_all() or self._unround():
                 continue
             dropped = False
             while self.width > len(self.symbols) + 1 and (self._drop() or self._rebase()):
@@ -167,26 +167,44 @@ class _Reducer:
         self.symbols.append(floor)
         return None
 
+    def _promote_one(self) -> bool:
+        """Find a row whose variables' part has one value at most, and make that a floor."""
+        first = len(self.symbols) + 1
+        steep = [row for row in self.rows if math.gcd(*row[first:]) > 1]
+        ranges = extents(self.rows, steep, self.width) if steep else None
+        for row, (_, slack) in zip(steep, ranges or ()):
+            if slack is not None and slack < math.gcd(*row[first:]):
+                self._pending.append(row)
+                column = self._isolate()
+                assert column is not None
+                self._promote(column, slack)
+                self._pending.pop()
+                return True
+        return False
+
     def _promote_all(self) -> bool:
-        """Find a slab in which the variables' part has one value at most, and make that a floor."""
-        first, promoted = len(self.symbols) + 1, False
-        while first < self.width:
-            steep = {tuple(row[1:]): row for row in self.rows if math.gcd(*row[first:]) > 1}
-            for slopes, row in steep.items():
-                other = steep.get(negated(slopes))
-                if other and (slack := row[0] + other[0]) < math.gcd(*row[first:]):
-                    break
-            else:
-                break
-            self._pending.append(row)
-            column, width = self._isolate(), self.width
-            assert column is not None
-            self._promote(column, slack)
-            self._pending.pop()
-            first, promoted = len(self.symbols) + 1, True
-            if self.width < width:  # Two floors were the same, so rows may have merged.
-                break
+        """Stop early if two floors were the same, as rows may then have merged."""
+        width, promoted = self.width, False
+        while self.width == width and self._promote_one():
+            promoted = True
         return promoted
+
+    def _unround(self) -> bool:
+        """Remove a floor of other variables that has unit slopes: j <= floor(i/2) is 2j <= i."""
+        for k in range(len(self.symbols) + 1, self.width):
+            ends = [row for row in self.rows if abs(row[k]) > 1]
+            others = [row for row in self.rows if abs(row[k]) <= 1]
+            if len(ends) != 2 or any(row[k] for row in self.images):
+                continue
+            constant, *slopes = added(*ends)
+            m = abs(ends[0][k])
+            if any(slopes) or constant != m - 1 or not any(row[k] for row in others):
+                continue
+            opposite = {-end[k] // m: end for end in ends}
+            self.rows = [added(opposite[row[k]], row, m) if row[k] else row for row in others]
+            self._remove(k)
+            return True
+        return False
 
     def _droppable(self, rows: Rows) -> tuple[int, int] | None:
         """Find a variable, such as a tile's number, with equally many values whatever the rest."""

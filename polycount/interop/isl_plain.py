@@ -298,8 +298,7 @@ def _plain_rows(body: str, names: Sequence[str]) -> plain_text.Chains | None:
     """Read a conjunction of linear comparisons. In isl a comma makes a list, and there is no ==."""
     if "," in body or "==" in body or not OF_ISL.isdisjoint(map(str.lower, names)):
         return None
-    text = plain_text.compact(body)
-    return plain_text.chains(text, names) if text else None
+    return plain_text.chains(body, names)
 
 
 def _parts(body: str, names: tuple[str, ...], variables: tuple[str, ...]) -> list[Conjunction]:
@@ -309,7 +308,7 @@ def _parts(body: str, names: tuple[str, ...], variables: tuple[str, ...]) -> lis
         ways = _disjoint(_Reader(body, names).formula(""))
     elif bound:
         width = 1 + count + len(bound)
-        region = of_projection(range(count), width, found.inequalities, found.equations, count)
+        region = of_projection(range(count), width, found.inequalities, found.equations)
         ways = [] if region is None else [region]
     else:
         return [Conjunction(variables, 1 + count, found.inequalities, found.equations, 0, list)]

@@ -71,24 +71,53 @@ def test_conditions(seed, variants):
 
 
 def test_chains(variants):
-    rng, terms = random.Random(0), ["i", "2j", "3*i", "n", "7", "0", "999999999999999999*j", "k"]
-    for _ in range(200):
-        signs = rng.choices(["<=", "<", "=", ">=", "==", "+", "+", "-", "-"], k=rng.randint(1, 9))
-        text = (
-            rng.choice(["", "-"]) + "".join(rng.choice(terms) + sign for sign in signs) + "1<n,0<=i"
-        )
-        assert plain_text.compact(text) == text
-        variants(lambda text=text: plain_text.chains(text, "ijn"))
+    rng, taken = random.Random(0), 0
+    terms = ["i", "2j", "3 * i", "n", "7", "0", "999999999999999999*j", "00i", "e", "2*e"]
+    signs = ["<=", " < ", "=", ">= ", "==", "+", " + ", "-", " - "]
+    faults = [
+        "k",
+        "2 j",
+        "2e",
+        "0i",
+        "1" * 19,
+        "*",
+        "-",
+        "+",
+        " =",
+        "<",
+        ",",
+        "and",
+        "é",
+        "\0",
+        " ",
+    ]
+    for _ in range(400):
+        parts = [rng.choice(["", "-", " - "])]
+        for _ in range(rng.randint(1, 5)):
+            parts += [rng.choice(terms), rng.choice(signs)]
+        parts += ["1", "<", "n", rng.choice([",", " and ", " , "]), "0<=i", rng.choice(["", " "])]
+        if rng.random() < 0.5:
+            parts.insert(rng.randrange(len(parts) + 1), rng.choice(faults))
+        text = "".join(parts)
+        taken += variants(lambda text=text: plain_text.chains(text, "ijne")) is not None
+    assert 100 < taken < 300
+
+
+def random_polynomial(rng, depth):
+    text = rng.choice(["", "-"])
+    for sign in ["", *rng.choices(["+", " - ", "*", " * "], k=rng.randrange(4))]:
+        if depth and rng.random() < 0.3:
+            text += f"{sign}({random_polynomial(rng, depth - 1)})"
+        else:
+            text += sign + rng.choice(["x", "y^2", "x^0", "07", "e1", "3/4", "0"])
+    return text
 
 
 def test_plain_polynomials_are_read_as_the_parser_reads_them():
-    rng, names, taken = random.Random(0), ("x", "y", "e1"), 0
+    rng, names = random.Random(0), ("x", "y", "e1")
     for _ in range(500):
-        text = rng.choice(["", "-"]) + rng.choice(names)
-        for _ in range(rng.randrange(5)):
-            text += rng.choice(["+", " - ", "*", " * "]) + rng.choice(
-                ["x", "y^2", "x^0", "07", "e1"]
-            )
-        taken += (quick := plain_text.polynomial(text, names)) is not None
-        assert quick == algebra._by_exponents(Parser(text, names).polynomial(), names), text
-    assert taken and plain_text.polynomial("x * z", names) is None
+        text = random_polynomial(rng, 2)
+        expected = algebra._by_exponents(Parser(text, names).polynomial(), names)
+        assert plain_text.polynomial(text, names) == expected, text
+    for text in "x * z", "(x", "x) + (y", "1/0", "(x + y)^2", "x^99 * x^99 * x^99":
+        assert plain_text.polynomial(text, names) is None

@@ -89,29 +89,31 @@ inline PyObject* cone_terms(PyObject* rows, int width, int parameters, PyObject*
   });
 }
 
-// The floors, a denominator, and for each list of vertices a mapping from exponents to numerators.
-inline PyObject* cell_sums(PyObject* rows, int width, int parameters, PyObject* vertices, PyObject* forms, PyObject* given_factors, PyObject* cells) {
+// The symbols with the new floors, a denominator, and each list of vertices' numerator as text.
+inline PyObject* cell_sums(PyObject* classes, PyObject* given_symbols, PyObject* rows,
+                           PyObject* vertices, PyObject* forms, PyObject* given_factors,
+                           PyObject* cells) {
+  Symbols table(classes);
+  const std::vector<Symbol> known = table.read_symbols(given_symbols);
+  const int count = int(known.size()), width = Sequence(Sequence(rows)[0]).size();
   Matrix<Word> floors, shifted;
-  const auto terms = terms_of(rows, width, parameters, vertices, forms, Matrix<Word>(), floors, shifted);
+  const auto terms = terms_of(rows, width, count, vertices, forms, Matrix<Word>(), floors, shifted);
   const auto factors = to_matrix<Word>(given_factors, Sequence(Sequence(given_factors)[0]).size());
-  const int d = width - 1 - parameters, symbols = std::max(1, parameters + floors.height);
-  if (symbols > MOST_SYMBOLS || d + factors.width > MOST_DEGREE) overflow();
+  const int d = width - 1 - count;
+  if (count + floors.height > MOST_SYMBOLS || d + factors.width > MOST_DEGREE) overflow();
   std::vector<Expansion> shares(Sequence(vertices).size());
   const Wide below = expand(terms, factors, d, shares);
   const Sequence lists(cells);
   auto cell = [&](size_t c) {
     Expansion total;
     for (int vertex : to_vector<int>(lists[int(c)]))
-      for (auto [monomial, value] : shares.at(vertex)) total[monomial] = plus(total[monomial], value);
-    Object mapping(PyDict_New());
-    int exponents[MOST_SYMBOLS];
-    for (auto [monomial, value] : total) {
-      for (int k = 0; k < symbols; ++k) exponents[k] = monomial >> 4 * k & 15;
-      if (value && PyDict_SetItem(mapping.get(), tuple_of(exponents, symbols).get(), from(value).get())) throw std::runtime_error("Python has set an error");
-    }
-    return mapping;
+      for (auto [monomial, value] : shares.at(vertex))
+        total[monomial] = plus(total[monomial], value);
+    return Object(PyUnicode_FromString(as_text(total).c_str()));
   };
-  return pack(tuples(floors), below, list_of(lists.size(), cell)).release();
+  std::vector<Symbol> symbols = known;
+  for (int k = 0; k < floors.height; ++k) symbols.push_back(table.floor_of(known, floors[k]));
+  return pack(table.written(symbols), below, list_of(lists.size(), cell)).release();
 }
 
 }  // namespace polycount

@@ -1,5 +1,6 @@
 // A few cones' parts, multiplied out over one denominator. Twin: routes/formulas/shares.py, on FLINT.
 #pragma once
+#include <string>
 #include <unordered_map>
 
 #include "../numbers.hpp"
@@ -30,6 +31,22 @@ struct Ratio {
 // A monomial has four bits for each symbol.
 constexpr int MOST_SYMBOLS = 16, MOST_DEGREE = 15;
 using Expansion = std::unordered_map<Residue, Wide>;
+
+// FLINT reads this faster than a mapping. The names are those of formulas/closed.py.
+inline std::string as_text(const Expansion& polynomial) {
+  std::string text = "0";
+  for (auto [monomial, c] : polynomial) {
+    if (!c) continue;
+    std::string digits;
+    for (Wide rest = magnitude(c); rest; rest /= 10) digits += char('0' + rest % 10);
+    text += c < 0 ? '-' : '+';
+    text.append(digits.rbegin(), digits.rend());
+    for (int k = 0; k < MOST_SYMBOLS; ++k)
+      if (const int power = monomial >> 4 * k & 15)
+        text += "*{" + std::to_string(k) + "}^" + std::to_string(power);
+  }
+  return text;
+}
 
 // Adds each term to its vertex's polynomial, and returns the denominator of all.
 template <class Int>

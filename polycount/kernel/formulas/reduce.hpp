@@ -39,7 +39,7 @@ struct Reduction {
       if (!tighten(matrix, tight)) return false;
       rows = as_rows(matrix);
       for (int i : tight) pending.push_back(rows[i]);
-      if (!pending.empty() || promote_all()) continue;
+      if (!pending.empty() || promote_all() || unround()) continue;
       bool dropped = false;
       while (width > first() && (drop() || rebase())) dropped = true;
       if (!(dropped && promote_all())) return true;
@@ -169,13 +169,18 @@ struct Reduction {
     symbols.push_back(floor);
   }
 
+  // Finds a row whose variables' part has one value at most, and makes that a floor.
   bool promote_one() {
-    for (const Words& row : rows) {
-      const Word step = gcd_from(row, first());
-      const Words* other = step > 1 ? opposite_in(rows, row) : nullptr;
-      if (!other || row[0] + (*other)[0] >= step) continue;
-      const Word slack = row[0] + (*other)[0];
-      pending.push_back(row);
+    RowList steep;
+    for (const Words& row : rows)
+      if (gcd_from(row, first()) > 1) steep.push_back(row);
+    std::vector<Extent<Word>> ranges;
+    if (steep.empty() || !find_extents(as_matrix(rows, width), as_matrix(steep, width), ranges))
+      return false;
+    for (size_t i = 0; i < steep.size(); ++i) {
+      const Word slack = ranges[i].ends[0];
+      if (!ranges[i].bounded[0] || slack >= gcd_from(steep[i], first())) continue;
+      pending.push_back(steep[i]);
       promote(isolate(), slack);
       pending.pop_back();
       return true;
@@ -188,6 +193,28 @@ struct Reduction {
     bool promoted = false;
     while (width == before && promote_one()) promoted = true;
     return promoted;
+  }
+
+  // A variable that is a floor of the others goes, if it has the slope 1 or -1 wherever it is used.
+  bool unround() {
+    for (int k = first(); k < width; ++k) {
+      RowList ends, others;
+      for (const Words& row : rows) (magnitude(row[k]) > 1 ? ends : others).push_back(row);
+      auto is_seen = [k](const Words& row) { return row[k]; };
+      if (ends.size() != 2 || std::any_of(images.begin(), images.end(), is_seen)) continue;
+      const Word m = magnitude(ends[0][k]);
+      if (!are_opposite(ends[0], ends[1]) || plus(ends[0][0], ends[1][0]) != m - 1) continue;
+      if (std::none_of(others.begin(), others.end(), is_seen)) continue;
+      for (Words& row : others) {
+        const Words& end = ends[(row[k] > 0) == (ends[0][k] > 0)];
+        if (!row[k]) continue;
+        for (int j = 0; j < width; ++j) row[j] = plus(times(row[j], m), end[j]);
+      }
+      rows = std::move(others);
+      remove(k);
+      return true;
+    }
+    return false;
   }
 
   // A variable with equally many values whatever the rest, and their number.

@@ -61,8 +61,8 @@ int reduce_floor(std::vector<Int>& row, Int* whole) {
   for (int k = 1; k < size && !sign; ++k) {
     const Int rest = row[k] - floored(row[k], m) * m;
     if (rest && 2 * rest != m) sign = 2 * rest < m ? 1 : -1;
+    if (rest && m == 2) sign = sign_of(row[k]);
   }
-  if (!sign && m > 1) sign = 1;
   for (int k = 0; sign < 0 && k < size; ++k) row[k] = plus(-row[k], k ? Int(0) : m - 1);
   for (int k = 0; k < size; ++k) {
     const Int quotient = floored(k ? plus(row[k], (m - 1) / 2) : row[k], m);
@@ -85,6 +85,17 @@ class Symbols {
     const auto [place, fresh] = numbers_.emplace(key, FIRST_FLOOR + int(floors_.size()));
     if (fresh) floors_.push_back(floor);
     return place->second;
+  }
+
+  // From a row (b, a, modulus). A floor that it only adds is taken in.
+  Symbol floor_of(const std::vector<Symbol>& symbols, const Word* row) {
+    const Floor outer{Linear::of(symbols, row), row[symbols.size() + 1]};
+    const auto [inner, slope] = outer.form.terms.back();
+    if (slope != 1 || !is_floor(inner) || outer.form.terms.size() > 1) return number(outer);
+    Floor merged = floor(inner);
+    merged.form.constant = plus(merged.form.constant, times(merged.modulus, outer.form.constant));
+    merged.modulus = times(merged.modulus, outer.modulus);
+    return number(merged);
   }
 
   // Adds the two conditions that a floor always meets.
@@ -215,19 +226,8 @@ class Substitution {
     row.push_back(modulus);
     const int sign = reduce_floor(row, whole.data());
     Linear result = Linear::of(own, whole.data());
-    if (sign) result.terms.emplace_back(merged({Linear::of(own, row.data()), row.back()}), sign);
+    if (sign) result.terms.emplace_back(symbols_.floor_of(own, row.data()), sign);
     return result;
-  }
-
-  // A floor that another only adds is taken in. Twin: floor_of.
-  Symbol merged(const Floor& outer) {
-    const auto [inner, slope] = outer.form.terms.back();
-    if (slope != 1 || !Symbols::is_floor(inner) || outer.form.terms.size() > 1)
-      return symbols_.number(outer);
-    Floor floor = symbols_.floor(inner);
-    floor.form.constant = plus(floor.form.constant, times(floor.modulus, outer.form.constant));
-    floor.modulus = times(floor.modulus, outer.modulus);
-    return symbols_.number(floor);
   }
 };
 

@@ -46,6 +46,12 @@ class Unimodular {
   std::map<Vector, int> numbers_;
   Reducer reducer_;
 
+  static Int length(const Vector& normal) {
+    Int sum = 0;
+    for (Int v : normal) sum = plus(sum, magnitude(v));
+    return sum;
+  }
+
   // `rays` over `index` is the inverse of `normals`, with zeros after it.
   void split(int vertex, int sign, const Matrix<Int>& normals, const Matrix<Int>& rays, Int index) {
     if (index == 1) return add_leaf(vertex, sign, normals, rays);
@@ -61,6 +67,19 @@ class Unimodular {
       Wide sum = 0;
       for (int k = 0; k < d_; ++k) sum = plus<Wide>(sum, times(Wide(top[k]), Wide(normals[k][j])));
       normal[j] = narrowed<Int>(sum / index);
+    }
+    // A half may have either sign. A short normal gives a floor of few symbols.
+    for (int k = 0; k < d_; ++k) {
+      if (2 * magnitude(top[k]) != index) continue;
+      Vector other = normal;
+      for (int j = 0; j < d_; ++j) other[j] = plus(other[j], -sign_of(top[k]) * normals[k][j]);
+      if (length(other) >= length(normal)) continue;
+      normal = other;
+      top[k] = -top[k];
+    }
+    if (*std::max_element(top.begin(), top.end()) <= 0) {
+      for (Int& v : top) v = -v;
+      for (Int& v : normal) v = -v;
     }
     for (int k = 0; k < d_; ++k) {
       if (!top[k]) continue;

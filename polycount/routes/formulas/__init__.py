@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+from polycount.errors import UnboundedError
 from polycount.formulas.closed import Node
 from polycount.formulas.waves import Formula
 from polycount.routes.formulas import chambers, factors, knapsacks
@@ -23,7 +24,10 @@ def _piecewise(question: Piecewise) -> Work[Node | None]:
     if question.width - question.parameters - 1 > _FEW_VARIABLES:
         with suppress(NotApplicable):
             return (yield from knapsacks.closed_form(question))
-    return (yield from result_of_steps(factors.closed_form(question), "cones"))
+    try:
+        return (yield from factors.closed_form(question))
+    except UnboundedError:
+        return None
 
 
 def _on_chambers(question: OnChambers) -> Work[list[Formula]]:

@@ -168,6 +168,19 @@ def cone_terms(rows: Rows, symbols: int, vertices: Rows, forms: Rows, others: Ro
     return Cones(list(floors), terms, [(*old[:size], *new) for old, new in zip(forms, shifted)])
 
 
+def _new_normal(normals: Rows, rays: Rows, index: int) -> tuple[Row, Row]:
+    """Return the vector to split by: its coordinates in the normals times the index, and itself."""
+    cycles = diagonalise([[*row, 0] for row in rays], index)
+    top = list(kernel_character([row for _, row in cycles], index)[:-1])
+    normal: Row = [dot(top, column) // index for column in zip(*normals)]
+    # A half may have either sign. A short normal gives a floor of few symbols.
+    for k, old in enumerate(normals):
+        other = added(normal, old, -1 if top[k] > 0 else 1)
+        if 2 * abs(top[k]) == index and sum(map(abs, other)) < sum(map(abs, normal)):
+            normal, top[k] = other, -top[k]
+    return (top, normal) if max(top) > 0 else (negated(top), negated(normal))
+
+
 def _unimodular(
     tight: Rows, size: int, floors: dict[Vector, int]
 ) -> Iterator[tuple[int, Rows, list[dict[int, int]]]]:
@@ -175,22 +188,20 @@ def _unimodular(
     d = len(tight)
     below, inverse = lattice.scaled_inverse([row[size:] for row in tight])
     apex = lattice.product(inverse, [[-v for v in row[:size]] for row in tight], size)
-    index, inverse = lattice.scaled_inverse([primitive(row[size:]) for row in tight])
-    pending: list[tuple[int, int, Rows]] = [
-        (1, index, inverse)
-    ]  # The rays are the columns over the index.
+    normals: Rows = [primitive(row[size:]) for row in tight]
+    # The rays are the columns of the matrix over the index.
+    pending: list[tuple[int, Rows, int, Rows]] = [(1, normals, *lattice.scaled_inverse(normals))]
     while pending:
-        way, index, matrix = pending.pop()
+        way, normals, index, matrix = pending.pop()
         if index > 1:
-            cycles = diagonalise([[*row, 0] for row in matrix], index)
-            top = kernel_character([row for _, row in cycles], index)[:-1]
+            top, normal = _new_normal(normals, matrix, index)
             for k in reversed([k for k in range(d) if top[k]]):
-                pending.append(
-                    (way if top[k] > 0 else -way, abs(top[k]), exchanged(matrix, top, k, index))
-                )
+                own = [*normals[:k], normal, *normals[k + 1 :]]
+                rays = exchanged(matrix, top, k, index)
+                pending.append((way if top[k] > 0 else -way, own, abs(top[k]), rays))
             continue
         corner = []
-        for constant, *slopes in lattice.product(lattice.scaled_inverse(matrix)[1], apex, size):
+        for constant, *slopes in lattice.product(normals, apex, size):
             whole, sign, floor = reduced_floor([constant + below - 1, *slopes], below)
             corner.append(dict(enumerate(whole)))
             if sign:

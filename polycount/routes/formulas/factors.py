@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TypeAlias
 
-from polycount.exact.flint_numbers import to_fmpq
+from polycount.errors import UnboundedError
 from polycount.exact.floors import Region, Symbol
 from polycount.exact.numbers import Rational, Row, Rows, Vector
 from polycount.formulas import closed, conditions, regions, weights
@@ -16,9 +16,12 @@ from polycount.formulas.closed import Node, Part
 from polycount.formulas.weights import Polynomial
 from polycount.geometry.products import blocks
 from polycount.geometry.reduction import Reduction, reduced
+from polycount.geometry.shape import Shape
+from polycount.geometry.system import Constraints
 from polycount.routes.formulas import cells, fitting, nests, shares
-from polycount.routes.questions import Piecewise
+from polycount.routes.questions import Count, Piecewise, Sum
 from polycount.runs.jobs import Steps
+from polycount.runs.work import Work, result_of_steps
 
 _MANY_FORMS = 12  # Of a weight; past that, loops are summed one by one if they can be.
 _FEW_PIECES = 8
@@ -26,12 +29,124 @@ _FEW_PIECES = 8
 _Pieces: TypeAlias = list[tuple[Region, Node]]
 
 
-class _Unbounded(Exception):
-    """The members of the family are not polytopes."""
+def closed_form(question: Piecewise) -> Work[Node]:
+    """Return the formula. It raises ``UnboundedError`` if the members are no polytopes."""
+    reduction, weight = _presolved(question)
+    if reduction is None or weight == {}:
+        return closed.ZERO
+    groups = _groups(reduction)
+    while fixed := _fixed_group(reduction, groups):
+        reduction, weight = yield from _without(fixed, reduction, weight)
+        groups = _groups(reduction)
+        if weight == {} or not reduction.multiple:
+            return closed.ZERO
+    pieces = _by_loops(reduction, weight, groups)
+    if pieces is None:
+        pieces = yield from result_of_steps(_by_cones(reduction, weight, groups), "cones")
+    if not question.parameters or len(pieces) > _FEW_PIECES:
+        return regions.joined(pieces)
+    return regions.joined(pieces, partial(fitting.refitted, count=question.parameters))
+
+
+def _presolved(question: Piecewise) -> tuple[Reduction | None, Polynomial | None]:
+    """Return the presolved rows, and the weight in their symbols and variables."""
+    width, weight, symbols = question.width, question.weight, range(question.parameters)
+    if not weight:
+        return reduced(symbols, width, question.rows, question.equations), weight
+    used = [k for k, column in enumerate(zip(*weight)) if any(column)]
+    images = [[0] * (k + 1) + [1] + [0] * (width - 2 - k) for k in used]
+    if (found := reduced(symbols, width, question.rows, question.equations, images)) is None:
+        return None, weight
+    own = {tuple([e[k] for k in used]): c for e, c in weight.items()}
+    if used and found.width > 1:
+        return found, weights.substituted(own, found.images)
+    value = weights.evaluate(own, [row[0] for row in found.images])
+    return found, {(0,) * (found.width - 1): value} if value else {}
+
+
+def _groups(reduction: Reduction) -> Rows:
+    """Return the columns of each factor: of variables that share no row with the others."""
+    first = len(reduction.symbols) + 1
+    if reduction.width - first < 2:
+        return [[k] for k in range(first, reduction.width)]
+    found = blocks([row[first - 1 :] for row in reduction.rows], reduction.width - first)
+    return [[first + k for k in group] for group in found]
+
+
+def _rows_of(group: Row, reduction: Reduction) -> list[Vector]:
+    """Return a factor's rows, in the symbols and its own variables."""
+    first = len(reduction.symbols) + 1
+    cut = operator.itemgetter(*range(first), *group)
+    return [row for row in map(cut, reduction.rows) if any(row[first:])]
+
+
+def _fixed_group(reduction: Reduction, groups: Rows) -> Row | None:
+    """Find a factor that no symbol moves. The cones of an interval cost less than a question."""
+    first = len(reduction.symbols) + 1
+    moved = [row for row in reduction.rows if any(row[1:first])]
+    for group in groups:
+        if len(group) > 1 and not any(row[k] for row in moved for k in group):
+            return group
+    return None
+
+
+def _without(
+    group: Row, reduction: Reduction, weight: Polynomial | None
+) -> Work[tuple[Reduction, Polynomial | None]]:
+    """Sum over a fixed factor, for which the planner has faster routes than formulas."""
+    first, size = len(reduction.symbols) + 1, len(group)
+    own = [(row[0], *row[first:]) for row in _rows_of(group, reduction)]
+    shape = Shape(size, Constraints(size, own, ()))
+    kept = [k for k in range(reduction.width) if k not in group]
+    rows = [[row[k] for k in kept] for row in reduction.rows if not any(row[k] for k in group)]
+    rest = reduction._replace(width=len(kept), rows=rows)
+    if weight is None:
+        count = yield from Count(shape).asked(free=True)
+        return rest._replace(multiple=rest.multiple * int(count)), None
+    parts: dict[Vector, dict[Vector, Rational]] = {}
+    for exponents, c in weight.items():
+        outer = tuple(exponents[k - 1] for k in kept[1:])
+        parts.setdefault(outer, {})[tuple(exponents[k - 1] for k in group)] = c
+    sums = {}
+    for outer, part in parts.items():
+        if total := (yield from Sum(shape, part).asked(free=True)):
+            sums[outer] = total
+    return rest, sums
+
+
+def _region(reduction: Reduction, rows: Rows) -> Region | None:
+    own = conditions.of_rows(reduction.symbols, rows)
+    return None if own is None else reduction.equations + own
+
+
+def _multiplied(reduction: Reduction, nodes: list[Node]) -> Node:
+    if reduction.multiple == 1 and len(nodes) == 1:
+        return nodes[0]
+    return closed.multiplied([closed.constant(reduction.multiple), *nodes])
+
+
+def _by_loops(reduction: Reduction, weight: Polynomial | None, groups: Rows) -> _Pieces | None:
+    """Sum without cones, if no variable is left or the weight would need many."""
+    symbols, width = reduction.symbols, reduction.width
+    if not groups:
+        value = _multiplied(reduction, [closed.part_of(weight, symbols)] if weight else [])
+        region = _region(reduction, reduction.rows)
+        return [] if region is None else [(region, value)]
+    if not weight or sum([math.prod([k + 1 for k in e]) for e in weight]) <= _MANY_FORMS:
+        return None
+    size, start = len(symbols) + 1, closed.part_of(weight, range(width - 1)).polynomial
+    if (found := nests.summed(reduction.rows, size, range(size, width), start)) is None:
+        return None
+    pieces = []
+    for rows, total in found:
+        if (region := _region(reduction, [row[:size] for row in rows])) is not None:
+            part = Part(total.project_to_context(closed.ring(size - 1)[0]), symbols)
+            pieces.append((region, _multiplied(reduction, [part])))
+    return pieces
 
 
 class _Factor:
-    """Variables that share no row with the others, with their chambers."""
+    """The chambers of a factor, and the sums on them."""
 
     def __init__(self, symbols: Sequence[Symbol], rows: Rows, context: Rows, d: int) -> None:
         self._symbols, self._rows = symbols, rows
@@ -40,7 +155,7 @@ class _Factor:
             near = [row for row in context if not any(row[k] for k in unused if k < len(row))]
             self._rows = rows = [*rows, *[(*row, *[0] * d) for row in near]]
         if (found := cells.chambers(rows, len(symbols) + 1 + d, len(symbols))) is None:
-            raise _Unbounded
+            raise UnboundedError("the members are no polytopes")
         self._chambers, self.cells = found, found.cells
         self._sums: dict[object, dict[int, Node]] = {}
 
@@ -58,103 +173,26 @@ def _by_factors(weight: Polynomial, count: int, groups: Rows) -> list[list[Polyn
     *small, last = groups
     rests: dict[tuple[Vector, ...], dict[Vector, Rational]] = {}
     for exponents, c in weight.items():
-        key = tuple(tuple(exponents[count + k] for k in group) for group in small)
-        rests.setdefault(key, {})[(*exponents[:count], *(exponents[count + k] for k in last))] = c
+        key = tuple([tuple([exponents[k - 1] for k in group]) for group in small])
+        rests.setdefault(key, {})[(*exponents[:count], *[exponents[k - 1] for k in last])] = c
     zeros = (0,) * count
     return [
-        [*({zeros + e: 1} if any(e) else None for e in key), rest] for key, rest in rests.items()
+        [*[{zeros + e: 1} if any(e) else None for e in key], rest] for key, rest in rests.items()
     ]
 
 
-def closed_form(question: Piecewise) -> Steps[Node | None]:
-    """Return the formula; ``None`` if the members are unbounded."""
-    try:
-        return (yield from _reduced(question))
-    except _Unbounded:
-        return None
-
-
-def _reduced(question: Piecewise) -> Steps[Node]:
-    width, weight, count = question.width, question.weight, question.parameters
-    used = [k for k, column in enumerate(zip(*weight or ()), 1) if any(column)]
-    images = [[0] * k + [1] + [0] * (width - 1 - k) for k in used]
-    reduction = reduced(range(count), width, question.rows, question.equations, images)
-    if reduction is None or weight == {}:
-        return closed.ZERO
-    symbols, size = reduction.symbols, len(reduction.symbols) + 1
-    d = reduction.width - size
-    numbers = [closed.constant(reduction.multiple)] if reduction.multiple > 1 else []
-    if weight is not None and used and reduction.width > 1:
-        own = {tuple(e[k - 1] for k in used): c for e, c in weight.items()}
-        weight = weights.substituted(own, reduction.images)
-    elif weight is not None:
-        point = [1] * (width - 1)
-        for k, row in zip(used, reduction.images):
-            point[k - 1] = row[0]
-        numbers.append(closed.constant(to_fmpq(weights.evaluate(weight, point))))
-        weight = None
-    if weight == {}:
-        return closed.ZERO
-    if not d:
-        numbers += [closed.part_of(weight, symbols)] if weight else []
-        if (region := _region(reduction, reduction.rows)) is None:
-            return closed.ZERO
-        return _tidied([(region, closed.multiplied(numbers))], count)
-    many = weight and sum(math.prod(k + 1 for k in e) for e in weight) > _MANY_FORMS
-    if weight and many and (loops := _by_loops(reduction, weight, numbers)) is not None:
-        return _tidied(loops, count)
-    context = [row[:size] for row in reduction.rows if not any(row[size:])]
-    inner = [row for row in reduction.rows if any(row[size:])]
-    groups = blocks([row[size - 1 :] for row in inner], d) if d > 1 else [[0]]
-    own_rows: list[Rows] = [inner] if len(groups) == 1 else []
-    for group in groups if len(groups) > 1 else ():
-        cut = operator.itemgetter(*range(size), *[size + k for k in group])
-        own_rows.append([row for row in map(cut, inner) if any(row[size:])])
-    made: dict[tuple[Vector, ...], _Factor] = {}  # Equal factors are worked out once.
-    factors = [
-        made.get(key := tuple(map(tuple, own)))
-        or made.setdefault(key, _Factor(symbols, own, context, len(group)))
-        for own, group in zip(own_rows, groups)
-    ]
-    table = _by_factors(weight, size - 1, groups) if weight else [[None] * len(groups)]
-    return _tidied((yield from _assembled(reduction, context, factors, table, numbers)), count)
-
-
-def _tidied(pieces: _Pieces, count: int) -> Node:
-    if not count or len(pieces) > _FEW_PIECES:
-        return regions.joined(pieces)
-    return regions.joined(pieces, partial(fitting.refitted, count=count))
-
-
-def _region(reduction: Reduction, rows: Rows) -> Region | None:
-    own = conditions.of_rows(reduction.symbols, rows)
-    return None if own is None else reduction.equations + own
-
-
-def _by_loops(reduction: Reduction, weight: Polynomial, numbers: Sequence[Node]) -> _Pieces | None:
-    symbols, width = reduction.symbols, reduction.width
-    size, start = len(symbols) + 1, closed.part_of(weight, range(width - 1)).polynomial
-    if (found := nests.summed(reduction.rows, size, range(size, width), start)) is None:
-        return None
-    context, units = closed.ring(size - 1)
-    pieces = []
-    for rows, total in found:
-        if (region := _region(reduction, [row[:size] for row in rows])) is not None:
-            total = total.compose(*units[1:size], *[units[0]] * (width - size), ctx=context)
-            pieces.append((region, closed.multiplied([*numbers, Part(total, symbols)])))
-    return pieces
-
-
-def _assembled(
-    reduction: Reduction,
-    context: Rows,
-    factors: Sequence[_Factor],
-    table: Sequence[Sequence[Polynomial | None]],
-    numbers: Sequence[Node],
-) -> Steps[_Pieces]:
+def _by_cones(reduction: Reduction, weight: Polynomial | None, groups: Rows) -> Steps[_Pieces]:
     """Multiply the factors. If one has several chambers, those become the pieces of the whole."""
-    shared = [*context, *[row for f in factors if len(f.cells) == 1 for row in f.cells[0][0]]]
+    symbols, first = reduction.symbols, len(reduction.symbols) + 1
+    shared = [row[:first] for row in reduction.rows if not any(row[first:])]
+    made: dict[tuple[Vector, ...], _Factor] = {}  # Equal factors are worked out once.
+    factors = []
+    for group in groups:
+        if (rows := tuple(_rows_of(group, reduction))) not in made:
+            made[rows] = _Factor(symbols, rows, shared, len(group))
+        factors.append(made[rows])
     places: dict[_Factor, dict[int, Region]] = {f: {} for f in factors if len(f.cells) > 1}
+    shared += [row for f in factors if f not in places for row in f.cells[0][0]]
     for factor, own in places.items():
         for c, (facets, _, _) in enumerate(factor.cells):
             if (region := _region(reduction, [*shared, *facets])) is not None:
@@ -164,21 +202,23 @@ def _assembled(
     whole = () if len(places) == 1 else _region(reduction, shared)
     if whole is None or not all(places.values()):
         return []
-    values: list[list[dict[int, Node]]] = [[] for _ in table]
-    for row, sums in zip(table, values):
-        for factor, weight in zip(factors, row):
-            sums.append((yield from factor.values(weight, list(places.get(factor, [0])))))
+    # Each piece is a sum, over the terms of the weight, of products.
+    pieces = next(iter(places.values())) if len(places) == 1 else {0: whole}
+    terms: dict[int, list[Node]] = {c: [] for c in pieces}
+    for row in _by_factors(weight, first - 1, groups) if weight else [[None] * len(groups)]:
+        products: dict[int, list[Node]] = {c: [] for c in pieces}
+        for factor, own_weight in zip(factors, row):
+            found = yield from factor.values(own_weight, list(places.get(factor, [0])))
+            if len(places) > 1 and factor in places:
+                found = {0: _choice(places[factor], found, whole)}
+            for c, product in products.items():
+                product.append(found[c if factor in places else 0])
+        for c, product in products.items():
+            terms[c].append(_multiplied(reduction, product))
+    return [(region, closed.added(terms[c])) for c, region in pieces.items()]
 
-    def choice(factor: _Factor, found: dict[int, Node], cell: int | None) -> Node:
-        if factor not in places or cell is not None:
-            return found[cell or 0 if factor in places else 0]
-        own = places[factor].items()
-        return regions.joined([(tuple(c for c in r if c not in whole), found[k]) for k, r in own])
 
-    def on(cell: int | None) -> Node:
-        terms = ([choice(f, found, cell) for f, found in zip(factors, row)] for row in values)
-        return closed.added([closed.multiplied([*numbers, *term]) for term in terms])
-
-    if len(places) == 1:
-        return [(r, on(c)) for own in places.values() for c, r in own.items()]
-    return [(whole, on(None))]
+def _choice(places: dict[int, Region], values: dict[int, Node], known: Region) -> Node:
+    """Return one factor's formula, without the conditions that are known to hold."""
+    rests = {c: tuple(own for own in region if own not in known) for c, region in places.items()}
+    return regions.joined([(region, values[c]) for c, region in rests.items()])

@@ -11,20 +11,29 @@ import math
 
 from flint import fmpq, fmpq_mpoly
 
-from polycount.exact.numbers import Row, Rows, added, dot, negated
+from polycount.exact.numbers import Row, Rows, added, negated
 from polycount.formulas import closed
 from polycount.geometry.tightening import tightened
 
 _MOST_PIECES = 64
 
 
-def _antidifference(polynomial: fmpq_mpoly, variable: int) -> fmpq_mpoly:
-    total, derivative, order = polynomial.integral(variable) - polynomial / 2, polynomial, 1
+def _up_to(polynomial: fmpq_mpoly, variable: int) -> fmpq_mpoly:
+    """Return a polynomial that grows by the given one's value at each step of a variable."""
+    total, derivative, order = polynomial.integral(variable) + polynomial / 2, polynomial, 1
     while derivative := derivative.derivative(variable):
         order += 1
         if order % 2 == 0:
             total += derivative * (fmpq.bernoulli(order) / math.factorial(order))
     return total
+
+
+def _at(polynomial: fmpq_mpoly, column: int, bound: Row) -> fmpq_mpoly:
+    if not any(bound[1:]):
+        return polynomial.subs({column - 1: bound[0]})
+    units = closed.ring(len(bound) - 1)[1]
+    form = sum([unit * a for unit, a in zip(units, bound) if a])
+    return polynomial.compose(*units[1:column], form, *units[column + 1 :])
 
 
 def _bounds(rows: Rows, column: int, size: int) -> tuple[list[Row], list[Row]] | None:
@@ -59,16 +68,12 @@ def summed(
         return None
     column, (lows, highs) = min(choices, key=lambda choice: math.prod(map(len, choice[1])))
     width, pieces = len(rows[0]), list[tuple[Rows, fmpq_mpoly]]()
-    units, total = closed.ring(width - 1)[1], _antidifference(polynomial, column - 1)
-
-    def at(form: fmpq_mpoly) -> fmpq_mpoly:
-        return total.compose(*units[1:column], form, *units[column + 1 :])
-
+    total = _up_to(polynomial, column - 1)
     for (i, low), (j, high) in itertools.product(enumerate(lows), enumerate(highs)):
         new = [added(high, low, -1), *_wins(lows, i, 1), *_wins(highs, j, -1)]
         if (found := tightened([*(row for row in rows if not row[column]), *new], width)) is None:
             continue
-        inner = at(dot(units, high) + 1) - at(dot(units, low))
+        inner = _at(total, column, high) - _at(total - polynomial, column, low)
         more = summed(found[0], size, [k for k in left if k != column], inner)
         if more is None or len(pieces := pieces + more) > _MOST_PIECES:
             return None

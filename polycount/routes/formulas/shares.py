@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
-from polycount.exact.floors import Floor, Symbol, floor_of
+from polycount.exact.floors import CLASSES, Floor, Symbol, floor_of
 from polycount.exact.numbers import Row, Rows, check_terms
 from polycount.formulas import closed
 from polycount.formulas.closed import Node, Part, Sum
@@ -83,36 +83,32 @@ def on_cells(
     count, width = len(symbols), len(rows[0])
     powers = Powers({(0,) * (width - 1): [1]}, 0, 1) if weight is None else Powers.of(weight)
     forms = [(0, *form) for form in powers.factors]
-    needed = sorted({vertex for c in wanted for vertex in chambers.cells[c][1]})
-    places, vertices = {v: k for k, v in enumerate(needed)}, [chambers.vertices[v] for v in needed]
-    lists = {c: [places[vertex] for vertex in chambers.cells[c][1]] for c in wanted}
-    if small := len(needed) * len(forms) * (width - 1 - count + powers.degree) ** 2 <= _SMALL:
+    vertices, lists = chambers.vertices, [chambers.cells[c][1] for c in wanted]
+    if small := len(vertices) * len(forms) * (width - 1 - count + powers.degree) ** 2 <= _SMALL:
         factors = list(powers.factors.values())
-        done = tried(
-            formulas.cell_sums, rows, width, count, vertices, forms, factors, [*lists.values()]
-        )
+        done = tried(formulas.cell_sums, CLASSES, symbols, rows, vertices, forms, factors, lists)
         if done is not NotImplemented:
-            every = (*symbols, *[floor_of(symbols, row) for row in done[0]])
-            make, below = closed.ring(len(every))[0].from_dict, done[1] * powers.denominator
-            sums = [make(terms) / below if below > 1 else make(terms) for terms in done[2]]
+            every, below, texts = done
+            context, below = closed.ring(len(every))[0], below * powers.denominator
+            sums = [fmpq_mpoly(f"({text})/{below}", context) for text in texts]
             return {c: Part(total, every) for c, total in zip(wanted, sums)}
     cones = cells.cone_terms(rows, count, vertices, forms)
     small = small and count + len(cones.floors) <= _MOST_SYMBOLS
-    found = yield from of_cones(cones, symbols, powers, len(needed), small)
+    found = yield from of_cones(cones, symbols, powers, len(vertices), small)
     share, held = found.polynomials, 0
     totals: dict[int, fmpq_mpoly] = {}
     # The jump at a wall recurs all along it.
     jumps: dict[tuple[frozenset[int], frozenset[int]], fmpq_mpoly] = {}
-    for c, own in lists.items():
+    for c, own in zip(wanted, lists):
         if len(own) > 8 and (parent := chambers.cells[c][2]) in totals:
-            old, new = frozenset(lists[parent]), frozenset(own)
+            old, new = frozenset(chambers.cells[parent][1]), frozenset(own)
             if (key := (new - old, old - new)) not in jumps:
                 jumps[key] = sum([share[v] for v in key[0]]) - sum([share[v] for v in key[1]])
             totals[c] = totals[parent] + jumps[key]
         else:
             totals[c] = sum([share[v] for v in own[1:]], share[own[0]])
         yield Room(held := held + BYTES_PER_TERM * len(totals[c]))
-    return {c: found.total(totals[c], own) for c, own in lists.items()}
+    return {c: found.total(totals[c], own) for c, own in zip(wanted, lists)}
 
 
 @lru_cache(maxsize=64)
