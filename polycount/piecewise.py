@@ -8,8 +8,6 @@ from typing import Any
 from polycount._closed_form import ClosedForm
 from polycount._value import cached_method, listed
 from polycount.chamber import Chamber
-from polycount.exact.flint_numbers import from_fmpq
-from polycount.exact.floors import Values
 from polycount.exact.numbers import Number, Rational, Row, plain
 from polycount.formulas import closed, intervals, regions
 from polycount.formulas.closed import Node
@@ -92,7 +90,7 @@ class PiecewiseQuasiPolynomial(ClosedForm):
     def _value(self, y: Row) -> Rational:
         if self._formula is None:
             return next((formula._value(y) for chamber, formula in self if y in chamber), 0)
-        return from_fmpq(closed.value(self._formula, Values(enumerate(y))))
+        return closed.at(self._formula, y)
 
     def _constituent(self, residue: int) -> Any:
         return intervals.eventually(self._tree(), residue).of(self._tree())
@@ -107,7 +105,7 @@ class PiecewiseQuasiPolynomial(ClosedForm):
         forms = [node]
         if self._source is None and regions.cases(node) <= _FEW_CASES:
             pieces = [(where, closed.collected(leaf)) for where, leaf in regions.disjoint(node)]
-            forms.insert(0, regions.joined(pieces))
+            forms.insert(0, regions.joined(regions.settled_pieces(pieces)))
         if len(self._names) == 1 and (type(node) is closed.Sum or closed.size(node) > _SHORT):
             forms += filter(None, [intervals.tabulated(node, self._whole and not linear)])
         if len(forms) > 1:

@@ -12,9 +12,9 @@ from flint import fmpq, fmpq_mpoly_ctx
 from gmpy2 import mpq
 
 from polycount.errors import UnboundedError
-from polycount.exact.flint_numbers import to_fmpq
+from polycount.exact.flint_numbers import from_fmpq, to_fmpq
 from polycount.exact.floors import Condition, Floor, Lookup, Power, Region, Symbol, Terms, Values
-from polycount.exact.numbers import Rational, Vector, dot
+from polycount.exact.numbers import Rational, Row, Vector, dot
 
 Node: TypeAlias = Any  # One of the five classes below.
 
@@ -111,11 +111,11 @@ def reach(node: Node) -> int:
     return max([1, *(height(c) ** 2 for c in conditions_in(node)), *map(reach, children(node))])
 
 
-def floors_in(node: Node) -> list[Floor]:
-    """Return the floors that the polynomials use."""
-    parts = [node] if type(node) is Part else leaves(node)
-    with_floors = (part for part in parts if part.symbols and type(part.symbols[-1]) is not int)
-    return [symbol for part in with_floors for symbol in used(part) if type(symbol) is Floor]
+def has_floors(node: Node) -> bool:
+    """Return whether a formula may hold other symbols than parameters, which always come first."""
+    if type(node) is Part:
+        return bool(node.symbols) and type(node.symbols[-1]) is not int
+    return type(node) is Choice or any(map(has_floors, children(node)))
 
 
 def is_zero(node: Node) -> bool:
@@ -136,6 +136,12 @@ def value(node: Node, values: Values) -> Any:
     if kind is Infinite:
         raise UnboundedError("the set has infinitely many points at these parameters")
     return (sum if kind is Sum else math.prod)([value(part, values) for part in node.parts])
+
+
+def at(node: Node, point: Row) -> Rational:
+    """Evaluate at integer parameters."""
+    found = value(node, Values(enumerate(point)))
+    return int(found.p) if found.q == 1 else from_fmpq(found)
 
 
 def leaves(node: Node) -> Iterator[Part]:

@@ -47,6 +47,11 @@ def columns(forms: Iterable[Condition | Linear]) -> list[Symbol]:
     return list(found)
 
 
+def has_floors(region: Region) -> bool:
+    """Return whether conditions hold other symbols than parameters."""
+    return bool({type(symbol) for condition in region for symbol, _ in condition.terms} - {int})
+
+
 def _rows(forms: Iterable[Condition | Linear], symbols: Sequence[Symbol]) -> list[Row]:
     places, rows = dict(zip(symbols, itertools.count(1))), list[Row]()
     for form in forms:

@@ -43,7 +43,7 @@ class _Search:
         """Go through the classes on which the formula and its conditions have no floors."""
         if self._count and (points := few_points(region, self._count)) is not None:
             self._spend(len(points))
-            return not any(closed.value(node, Values(enumerate(point))) for point in points)
+            return not any(closed.at(node, point) for point in points)
         if self._count == 1:
             with suppress(LimitError):  # Its terms may have far shorter periods than the whole.
                 if not Formula.of_tree(node, 1).tabulated.tables:
@@ -100,7 +100,7 @@ def _probes(count: int) -> Iterator[Row]:
 
 def is_zero(node: Node, count: int) -> bool:
     """Decide it for a formula that is finite."""
-    if any(closed.value(node, Values(enumerate(point))) for point in _probes(count)):
+    if any(closed.at(node, point) for point in _probes(count)):
         return False
     search = _Search(count)
     pieces = ((closed.collected(leaf), where) for where, leaf in regions.disjoint(node))

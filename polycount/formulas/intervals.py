@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from polycount.exact.flint_numbers import from_fmpq, to_fmpq
+from polycount.exact.flint_numbers import to_fmpq
 from polycount.exact.floors import Condition, Region, Values
 from polycount.exact.numbers import Rational
 from polycount.formulas import closed, periodic, shortening, waves
@@ -26,10 +26,6 @@ class _Run(NamedTuple):
     first: float
     last: float
     formula: Formula
-
-
-def _value(node: Node, n: int) -> Rational:
-    return from_fmpq(closed.value(node, Values({0: n})))
 
 
 def _cuts(node: Node) -> Iterator[int]:
@@ -56,6 +52,10 @@ def eventually(node: Node, residue: int) -> periodic.Constituents:
 
 def _runs(node: Node, cuts: list[int], period: int) -> list[_Run]:
     """Tabulate the long intervals, and let each grow as far as its values stay right."""
+
+    def holds(formula: Formula, n: int) -> bool:
+        return bool(formula.value([n]) == closed.at(node, [n]))
+
     enough, runs = period * (periodic.most_degree(node) + 2), list[_Run]()
     for first, stop in itertools.pairwise([-math.inf, *cuts, math.inf]):
         if math.inf in (-first, stop) or stop - first > enough:
@@ -64,15 +64,13 @@ def _runs(node: Node, cuts: list[int], period: int) -> list[_Run]:
     grown = [runs.pop()]
     while runs:
         before, (first, last, formula) = runs.pop(), grown.pop()
-        while first - 1 > before.last and formula.value([int(first) - 1]) == _value(
-            node, int(first) - 1
-        ):
+        while first - 1 > before.last and holds(formula, int(first) - 1):
             first -= 1
         if first - 1 == before.last and before.formula.data() == formula.data():
             grown.append(_Run(before.first, last, formula))
             continue
         end = int(before.last)
-        while end + 1 < first and before.formula.value([end + 1]) == _value(node, end + 1):
+        while end + 1 < first and holds(before.formula, end + 1):
             end += 1
         grown += [_Run(first, last, formula), before._replace(last=end)]
     return grown
@@ -111,5 +109,5 @@ def tabulated(node: Node, whole: bool) -> Node | None:
         pieces.append((region + lattice, inner))
         if before:
             gap = range(int(before.last) + 1, int(run.first))
-            pieces += listed(gap.start, [_value(node, n) for n in gap])[::-1]
+            pieces += listed(gap.start, [closed.at(node, [n]) for n in gap])[::-1]
     return closed.chosen(pieces)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from polycount.exact.floors import Region
 from polycount.exact.numbers import check_terms
@@ -32,19 +32,8 @@ def _union(first: Region, second: Region) -> Region | None:
     return None
 
 
-def joined(
-    pieces: Sequence[tuple[Region, Node]],
-    refit: Callable[[Region, Node], tuple[Region, Node]] | None = None,
-) -> Node:
+def joined(pieces: Sequence[tuple[Region, Node]]) -> Node:
     """Return a choice in which neighbours with one formula are one piece, or else come together."""
-    pieces = [found for piece in pieces if (found := _within(*piece))]
-    if refit:
-        pairs = ((piece, refit(*piece)) for piece in pieces)
-        pieces = [
-            found
-            for old, new in pairs
-            if (found := old if new[0] is old[0] and new[1] is old[1] else _within(*new))
-        ]
     if len(pieces) < 2:
         return closed.chosen(pieces)
     groups: dict[object, list[tuple[Node, list[Region]]]] = {}
@@ -102,17 +91,19 @@ def _same(first: Node, second: Node) -> bool:
     return all(type(a) is type(b) and _same(a, b) for a, b in zip(ones, others))
 
 
-def _within(region: Region, node: Node) -> tuple[Region, Node] | None:
-    """Put in the symbols that have one value on a region; ``None`` if that turns out empty."""
-    if len(region) < 2 and not (region and region[0].equation):
-        return region, without_squared_halves(node)
-    symbols = closed.symbols_in(node)
-    if (found := settled(region, symbols)) is None:
-        return None
-    region, images = found
-    if images:
-        node = Substitution(dict(zip(symbols, images))).formula(node)
-    return region, without_squared_halves(node)
+def settled_pieces(pieces: Iterable[tuple[Region, Node]]) -> list[tuple[Region, Node]]:
+    """Put in the symbols that have one value on each region, and drop those that turn out empty."""
+    kept = []
+    for region, node in pieces:
+        if (len(region) > 1 and closed.has_floors(node)) or any(c.equation for c in region):
+            symbols = closed.symbols_in(node)
+            if (found := settled(region, symbols)) is None:
+                continue
+            region, images = found
+            if images:
+                node = Substitution(dict(zip(symbols, images))).formula(node)
+        kept.append((region, without_squared_halves(node)))
+    return kept
 
 
 def minus(region: Region, others: Iterable[Region]) -> list[Region]:
@@ -169,4 +160,4 @@ def first_of(pieces: Sequence[tuple[Region, Node]]) -> Node:
     rests = (
         (rest, node) for k, (region, node) in enumerate(pieces) for rest in minus(region, taken[:k])
     )
-    return joined(disjoint(Choice(list(rests))))
+    return joined(settled_pieces(disjoint(Choice(list(rests)))))

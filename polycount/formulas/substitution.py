@@ -37,11 +37,11 @@ class Substitution:
             moved = Lookup(terms, constant, symbol.entries)
             image = (((moved, 1),), 0) if terms else ((), Values()[moved])
         else:
-            image = self.rounded(terms, constant, symbol.modulus)
+            image = self._rounded(terms, constant, symbol.modulus)
         return self._images.setdefault(symbol, image)
 
     @staticmethod
-    def rounded(terms: Terms, constant: int, modulus: int) -> Linear:
+    def _rounded(terms: Terms, constant: int, modulus: int) -> Linear:
         """Return a floor as a linear form in one that is as simple as can be."""
         if modulus == 1 and terms:  # It only keeps a polynomial short.
             return ((Floor(terms, constant, 1), 1),), 0
@@ -97,8 +97,10 @@ def without_squared_halves(node: Node) -> Node:
     """Use that z - 2 floor(z/2) is its own square, if that leaves fewer terms."""
     if type(node) is not Part or not 4 < len(node.polynomial) < 1000:
         return node
-    halves = [s for s in closed.floors_in(node) if s.modulus == 2 and s.constant in (0, 1)]
-    if not halves:
+    halves = [
+        s for s in node.symbols if type(s) is Floor and s.modulus == 2 and s.constant in (0, 1)
+    ]
+    if not (halves := halves and [s for s in closed.used(node) if s in halves]):
         return node
     # floor((z + 1)/2) is z - floor(z/2).
     odd = {s: ((*s.terms, (s._replace(constant=0), -1)), 0) for s in halves if s.constant}

@@ -26,9 +26,8 @@ def numerator(polynomial: Any) -> tuple[Any, int]:
 def _without_exact_floors(region: Region) -> list[Condition]:
     """Where a congruence makes a floor a linear form, write that form in the other conditions."""
     found = list(region)
-    for place in reversed(range(len(found))):
-        exact = found[place]
-        if not exact.equation or len(exact.terms) < 2 or not (floor := exact.sides()[0]):
+    for place in reversed([k for k, c in enumerate(region) if c.equation]):
+        if not (floor := (exact := found[place]).sides()[0]):
             continue
         way = 1 if exact.terms[-1][1] < 0 else -1
         for k, (terms, constant, equation) in enumerate(found):
@@ -168,7 +167,7 @@ class Writer:
         """Write conditions; two that bound the same thing make a chain."""
         bounds: dict[str, list[Any]] = {}
         written = []
-        for condition in _without_exact_floors(region) if len(region) > 1 else region:
+        for condition in _without_exact_floors(region):
             floor, sign, terms, others, constant = condition.sides()
             if floor:
                 left = self.remainder(self.linear(floor.terms, floor.constant), floor.modulus)

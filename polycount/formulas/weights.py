@@ -47,10 +47,11 @@ class Powers(NamedTuple):
             check_terms(
                 len(factors) + math.prod(e + 1 for e in exponents), "the weight, as powers,"
             )
-            for p in itertools.product(*(range(e + 1) for e in exponents)):
-                factor = int(coefficient * denominator) * math.prod(map(math.comb, exponents, p))
+            whole, order = int(coefficient * denominator), sum(exponents)
+            for p in itertools.product(*[range(e + 1) for e in exponents]):
+                factor = whole * math.prod(map(math.comb, exponents, p))
                 row = factors.setdefault(p, [0] * (degree + 1))
-                row[sum(exponents)] += -factor if (sum(exponents) - sum(p)) % 2 else factor
+                row[order] += -factor if (order - sum(p)) % 2 else factor
         return cls({p: row for p, row in factors.items() if any(row)}, degree, denominator)
 
 

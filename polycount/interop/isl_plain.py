@@ -14,11 +14,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
-from polycount.exact.floors import Condition, Floor, Region, Symbol
+from polycount.exact.floors import Condition, Floor, Region
 from polycount.exact.numbers import Rational, common_denominator
 from polycount.formats import plain_text
 from polycount.formulas.code import OF_ISL
-from polycount.formulas.conditions import as_rows, columns, simplified
+from polycount.formulas.conditions import as_rows, columns, has_floors, simplified
 from polycount.formulas.regions import minus
 from polycount.interop.isl import Conjunction, Sets, installed
 from polycount.interop.projection import TooHard, of_projection, projected
@@ -158,7 +158,7 @@ class _Reader:
                 raise TooHard
         self._expect(":")
         ways, self._scope = self.formula(")"), outer
-        return [found for way in ways if (found := projected(way, len(outer))) is not None]
+        return _limited([found for way in ways for found in projected(way, len(outer))])
 
     def _chain(self) -> _Ways:
         ways, lefts = _Ways([()]), self._list()
@@ -288,7 +288,7 @@ def _disjoint(ways: _Ways) -> _Ways:
 
 
 def _conjunction(region: Region, count: int, variables: tuple[str, ...]) -> Conjunction:
-    floors: list[Symbol] = [symbol for symbol in columns(region) if type(symbol) is Floor]
+    floors = [s for s in columns(region) if type(s) is Floor] if has_floors(region) else []
     rows, equations = as_rows(region, [*range(count), *floors])
     width = 1 + count + len(floors)
     return Conjunction(variables, width, rows, equations, len(floors), lambda: floors)
@@ -305,14 +305,13 @@ def _parts(body: str, names: tuple[str, ...], variables: tuple[str, ...]) -> lis
     count, quantified = len(names), _QUANTIFIED.fullmatch(body)
     bound = quantified[1].replace(",", " ").split() if quantified else []
     if (found := _plain_rows(quantified[2] if quantified else body, (*names, *bound))) is None:
-        ways = _disjoint(_Reader(body, names).formula(""))
+        ways = _Reader(body, names).formula("")
     elif bound:
         width = 1 + count + len(bound)
-        region = of_projection(range(count), width, found.inequalities, found.equations)
-        ways = [] if region is None else [region]
+        ways = of_projection(range(count), width, found.inequalities, found.equations)
     else:
         return [Conjunction(variables, 1 + count, found.inequalities, found.equations, 0, list)]
-    return [_conjunction(region, count, variables) for region in ways]
+    return [_conjunction(region, count, variables) for region in _disjoint(ways)]
 
 
 def _read(text: str) -> PlainSet:

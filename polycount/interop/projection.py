@@ -3,22 +3,27 @@ Existential quantifiers that need no search: the exact steps of Pugh's Omega tes
 
 A variable goes by Fourier and Motzkin's elimination if an integer lies between any two of its
 bounds that are in order. So it is if one has the slope 1, or if they are always far apart. Else one
-is rounded first, which takes a floor of the symbols that stay.
+is rounded first, which takes a floor of the symbols that stay. If no variable goes in these ways,
+one with few values is given each of them.
 """
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from typing import TypeAlias
 
 from polycount.exact.floors import Condition, Region, Symbol, arguments
+from polycount.exact.lattice import identity
 from polycount.exact.numbers import Row, Rows, negated
 from polycount.formulas.conditions import as_rows, columns
-from polycount.geometry.reduction import reduced
+from polycount.geometry.reduction import Reduction, reduced
 from polycount.geometry.tightening import extents
 
 _MOST_PAIRS = 30  # Of a lower and an upper bound.
-_MOST_STEPS = 20
+_MOST_STEPS, _MOST_VALUES = 20, 6
+
+_Pair: TypeAlias = tuple[Row, Row]
 
 
 class TooHard(Exception):
@@ -31,40 +36,46 @@ def _stays(symbol: Symbol, count: int) -> bool:
     return all(_stays(inner, count) for inner in arguments(symbol))
 
 
-def _eliminated(rows: Rows, column: int, first: int) -> Rows | None:
-    """Pair a variable's bounds. Each that must be rounded adds a column, for its floor."""
-    lows = [row for row in rows if row[column] > 0]
-    highs = [row for row in rows if row[column] < 0]
-    pairs = list(itertools.product(lows, highs))
-    steep = [(low, high) for low, high in pairs if low[column] > 1 and high[column] < -1]
-    gaps = [_paired(*pair, column) for pair in steep]
-    ranges = extents(rows, gaps, len(rows[0])) if steep else None
-    rounded: list[Row] = []
-    for (low, high), (least, _) in zip(steep, ranges or ()):
-        is_wide = least is not None and least >= (low[column] - 1) * (-high[column] - 1)
-        if not (is_wide or low in rounded or high in rounded):
-            alone = [row for row in (low, high) if sum(map(bool, row[first:])) == 1]
-            if not alone:
-                return None
-            rounded.append(min(alone, key=lambda row: abs(row[column])))
-    kept = [row for row in rows if not row[column]]
-    if not rounded:
-        return kept + [_paired(low, high, column) for low, high in pairs]
-    zeros, whole = (0,) * len(rounded), {}
-    kept = [(*row, *zeros) for row in kept]
-    for k, row in enumerate(rounded, len(rows[0])):
-        above, bound = [*row, *zeros], [0] * (len(row) + len(zeros))
-        above[column], above[k] = 0, -abs(row[column])
-        bound[column], bound[k] = row[column] // abs(row[column]), 1
-        kept += [above, (abs(row[column]) - 1 - above[0], *negated(above[1:]))]
-        whole[row] = bound
-    bounds = ([whole.get(row, (*row, *zeros)) for row in pair] for pair in pairs)
-    return kept + [_paired(low, high, column) for low, high in bounds]
-
-
 def _paired(low: Row, high: Row, column: int) -> Row:
     a, b = low[column], -high[column]
     return [b * v + a * w for v, w in zip(low, high)]
+
+
+def _to_round(rows: Rows, pairs: Sequence[_Pair], column: int, first: int) -> list[Row] | None:
+    """Choose a bound of each pair that may have no integer between; ``None`` if it cannot."""
+    steep = [(low, high) for low, high in pairs if low[column] > 1 and high[column] < -1]
+    if not steep:
+        return []
+    gaps = extents(rows, [_paired(*pair, column) for pair in steep], len(rows[0]))
+    assert gaps is not None
+    chosen: list[Row] = []
+    for (low, high), (least, _) in zip(steep, gaps):
+        is_wide = least is not None and least >= (low[column] - 1) * (-high[column] - 1)
+        if is_wide or low in chosen or high in chosen:
+            continue
+        if not (alone := [row for row in (low, high) if sum(map(bool, row[first:])) == 1]):
+            return None
+        chosen.append(min(alone, key=lambda row: abs(row[column])))
+    return chosen
+
+
+def _eliminated(rows: Rows, column: int, first: int) -> Rows | None:
+    """Pair a variable's bounds. Each that is rounded adds a column, for its floor."""
+    lows = [row for row in rows if row[column] > 0]
+    highs = [row for row in rows if row[column] < 0]
+    pairs = list(itertools.product(lows, highs))
+    if (chosen := _to_round(rows, pairs, column, first)) is None:
+        return None
+    zeros = (0,) * len(chosen)
+    kept: list[Row] = [(*row, *zeros) for row in rows if not row[column]]
+    bounds: dict[Row, Row] = {row: (*row, *zeros) for row in lows + highs}
+    for k, row in enumerate(chosen, len(rows[0])):
+        modulus, remainder = abs(row[column]), list(bounds[row])
+        remainder[column], remainder[k] = 0, -modulus
+        kept += [remainder, (modulus - 1 - remainder[0], *negated(remainder[1:]))]
+        bounds[row] = rounded = [0] * len(remainder)
+        rounded[column], rounded[k] = row[column] // modulus, 1
+    return kept + [_paired(bounds[low], bounds[high], column) for low, high in pairs]
 
 
 def _easiest_first(rows: Rows, first: int) -> list[int]:
@@ -77,30 +88,46 @@ def _easiest_first(rows: Rows, first: int) -> list[int]:
     return sorted(costs, key=costs.__getitem__)
 
 
-def of_projection(
-    symbols: Sequence[Symbol], width: int, rows: Rows, equations: Rows
-) -> Region | None:
-    """Quantify away the columns after some symbols."""
-    conditions: Region = ()
-    for _ in range(_MOST_STEPS):
-        if (found := reduced(symbols, width, rows, equations)) is None:
-            return None
-        symbols, first = found.symbols, len(found.symbols) + 1
-        conditions += found.equations
-        if not any(any(row[first:]) for row in found.rows):
-            return (*conditions, *[Condition.of_row(symbols, row) for row in found.rows])
-        tries = (_eliminated(found.rows, k, first) for k in _easiest_first(found.rows, first))
-        if (rest := next((own for own in tries if own is not None), None)) is None:
-            break
-        rows, equations, width = rest, (), len(rest[0]) if rest else first
+def _cases(found: Reduction, first: int) -> list[tuple[int, Rows, Rows]]:
+    """Return the width, rows and equations of some simpler problems with the same projection."""
+    for column in _easiest_first(found.rows, first):
+        if (rest := _eliminated(found.rows, column, first)) is not None:
+            return [(len(rest[0]) if rest else first, rest, ())]
+    units = identity(found.width)[first:]
+    for (_, *unit), (low, high) in zip(units, extents(found.rows, units, found.width) or ()):
+        if low is not None and high is not None and high - low < _MOST_VALUES:
+            return [(found.width, found.rows, [(-v, *unit)]) for v in range(low, high + 1)]
     raise TooHard
 
 
-def projected(region: Region, count: int) -> Region | None:
-    """Quantify away all parameters but the first so many; ``None`` if nothing is left."""
+def of_projection(
+    symbols: Sequence[Symbol], width: int, rows: Rows, equations: Rows
+) -> list[Region]:
+    """Quantify away the columns after some symbols. The regions that are left may overlap."""
+    ways: list[Region] = []
+    pending: list[tuple[Region, Reduction | None]] = [
+        ((), reduced(symbols, width, rows, equations))
+    ]
+    for steps, (conditions, found) in enumerate(pending):
+        if found is None:
+            continue
+        if steps > _MOST_STEPS:
+            raise TooHard
+        conditions, first = conditions + found.equations, len(found.symbols) + 1
+        if any(any(row[first:]) for row in found.rows):
+            pending += [(conditions, reduced(found.symbols, *own)) for own in _cases(found, first)]
+        else:
+            ways.append(
+                (*conditions, *[Condition.of_row(found.symbols, row) for row in found.rows])
+            )
+    return ways
+
+
+def projected(region: Region, count: int) -> list[Region]:
+    """Quantify away all parameters but the first so many."""
     every = columns(region)
     outer = [symbol for symbol in every if _stays(symbol, count)]
     if len(outer) == len(every):
-        return region
+        return [region]
     order = outer + [symbol for symbol in every if symbol not in outer]
     return of_projection(outer, len(order) + 1, *as_rows(region, order))

@@ -89,7 +89,7 @@ inline PyObject* cone_terms(PyObject* rows, int width, int parameters, PyObject*
   });
 }
 
-// The symbols with the new floors, a denominator, and each list of vertices' numerator as text.
+// The symbols with the new floors, and the sum over each list of vertices as text.
 inline PyObject* cell_sums(PyObject* classes, PyObject* given_symbols, PyObject* rows,
                            PyObject* vertices, PyObject* forms, PyObject* given_factors,
                            PyObject* cells) {
@@ -109,11 +109,11 @@ inline PyObject* cell_sums(PyObject* classes, PyObject* given_symbols, PyObject*
     for (int vertex : to_vector<int>(lists[int(c)]))
       for (auto [monomial, value] : shares.at(vertex))
         total[monomial] = plus(total[monomial], value);
-    return Object(PyUnicode_FromString(as_text(total).c_str()));
+    return Object(PyUnicode_FromString(as_text(total, below).c_str()));
   };
   std::vector<Symbol> symbols = known;
   for (int k = 0; k < floors.height; ++k) symbols.push_back(table.floor_of(known, floors[k]));
-  return pack(table.written(symbols), below, list_of(lists.size(), cell)).release();
+  return pack(table.written(symbols), list_of(lists.size(), cell)).release();
 }
 
 }  // namespace polycount

@@ -32,20 +32,25 @@ struct Ratio {
 constexpr int MOST_SYMBOLS = 16, MOST_DEGREE = 15;
 using Expansion = std::unordered_map<Residue, Wide>;
 
+inline std::string decimal(Wide value) {
+  return (value > 9 ? decimal(value / 10) : "") + char('0' + value % 10);
+}
+
 // FLINT reads this faster than a mapping. The names are those of formulas/closed.py.
-inline std::string as_text(const Expansion& polynomial) {
-  std::string text = "0";
+inline std::string as_text(const Expansion& polynomial, Wide below) {
+  std::string text;
   for (auto [monomial, c] : polynomial) {
     if (!c) continue;
-    std::string digits;
-    for (Wide rest = magnitude(c); rest; rest /= 10) digits += char('0' + rest % 10);
-    text += c < 0 ? '-' : '+';
-    text.append(digits.rbegin(), digits.rend());
-    for (int k = 0; k < MOST_SYMBOLS; ++k)
-      if (const int power = monomial >> 4 * k & 15)
-        text += "*{" + std::to_string(k) + "}^" + std::to_string(power);
+    const Wide common = gcd(c, below);
+    text += (c < 0 ? "-" : "+") + decimal(magnitude(c) / common);
+    if (common < below) text += "/" + decimal(below / common);
+    for (int k = 0; k < MOST_SYMBOLS; ++k) {
+      const int power = monomial >> 4 * k & 15;
+      if (power) text += "*{" + decimal(k) + "}";
+      if (power > 1) text += "^" + decimal(power);
+    }
   }
-  return text;
+  return text.empty() ? "0" : text.substr(text[0] == '+');
 }
 
 // Adds each term to its vertex's polynomial, and returns the denominator of all.

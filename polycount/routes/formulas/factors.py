@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Sequence
-from functools import partial
 from typing import TypeAlias
 
 from polycount.errors import UnboundedError
@@ -43,9 +42,11 @@ def closed_form(question: Piecewise) -> Work[Node]:
     pieces = _by_loops(reduction, weight, groups)
     if pieces is None:
         pieces = yield from result_of_steps(_by_cones(reduction, weight, groups), "cones")
-    if not question.parameters or len(pieces) > _FEW_PIECES:
-        return regions.joined(pieces)
-    return regions.joined(pieces, partial(fitting.refitted, count=question.parameters))
+    pieces = regions.settled_pieces(pieces)
+    if question.parameters and len(pieces) <= _FEW_PIECES:
+        fitted = [fitting.refitted(*piece, question.parameters) for piece in pieces]
+        pieces = list(filter(None, fitted))
+    return regions.joined(pieces)
 
 
 def _presolved(question: Piecewise) -> tuple[Reduction | None, Polynomial | None]:
@@ -221,4 +222,4 @@ def _by_cones(reduction: Reduction, weight: Polynomial | None, groups: Rows) -> 
 def _choice(places: dict[int, Region], values: dict[int, Node], known: Region) -> Node:
     """Return one factor's formula, without the conditions that are known to hold."""
     rests = {c: tuple(own for own in region if own not in known) for c, region in places.items()}
-    return regions.joined([(region, values[c]) for c, region in rests.items()])
+    return regions.joined(regions.settled_pieces((rests[c], values[c]) for c in rests))

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import itertools
 import operator
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Sequence, Set
 from typing import TypeAlias
 
-from flint import fmpq_mat
 from gmpy2 import mpq
 
 from polycount.exact import lattice
-from polycount.exact.flint_numbers import coefficients, from_fmpq, to_fmpq
-from polycount.exact.floors import Condition, Lookup, Region, Symbol, Values
+from polycount.exact.flint_numbers import from_fmpq, to_fmpq
+from polycount.exact.floors import Condition, Lookup, Region, Symbol
 from polycount.exact.numbers import Rational, Vector, common_denominator, negated
-from polycount.formulas import closed, shortening
+from polycount.formulas import closed, regions, shortening
 from polycount.formulas.closed import Node
-from polycount.formulas.conditions import few_points, simplified
+from polycount.formulas.conditions import few_points, has_floors, simplified
 from polycount.geometry.reduction import reduced
 
 _MOST_POINTS, _HIGHEST_DEGREE = 64, 2
@@ -30,7 +29,7 @@ _Listed: TypeAlias = tuple[Region, list[Vector]]  # A region, and its points.
 def _values(node: Node, points: Sequence[Vector]) -> list[Rational]:
     """Evaluate. Whole columns at a time are far faster than single points."""
     if not points or (part := closed.expanded(node)) is None:
-        return [from_fmpq(closed.value(node, Values(enumerate(x)))) for x in points]
+        return [closed.at(node, x) for x in points]
     if not part.symbols:
         return [from_fmpq(part.polynomial(0))] * len(points)
     columns: dict[Symbol, Sequence[int]] = dict(enumerate(zip(*points)))
@@ -43,15 +42,7 @@ def _values(node: Node, points: Sequence[Vector]) -> list[Rational]:
             columns[symbol] = [v // symbol.modulus for v in total]
         return columns[symbol]
 
-    terms = coefficients(part.polynomial)
-    below, sums = common_denominator(terms.values()), [0] * len(points)
-    for exponents, c in terms.items():
-        term: Iterable[int] = itertools.repeat(int(c * below))
-        for symbol, power in zip(part.symbols, exponents):
-            for _ in range(power):
-                term = map(operator.mul, term, column(symbol))
-        sums = list(map(operator.add, sums, term))
-    return [mpq(v, below) if v % below else v // below for v in sums]
+    return list(map(from_fmpq, map(part.polynomial, *map(column, part.symbols))))
 
 
 def _through(points: list[Vector], values: dict[Vector, Rational]) -> Node | None:
@@ -68,13 +59,13 @@ def _through(points: list[Vector], values: dict[Vector, Rational]) -> Node | Non
     rows = lattice.hermite(list(zip(*columns.values(), right)), len(columns) + 1)
     if not any(rows[-1][:-1]):
         return None
-    echelon, rank = fmpq_mat(list(rows)).rref()
-    monomials, terms, k = [tuple(map(own.count, range(count))) for own in columns], {}, 0
-    for i in range(rank):
-        while not echelon[i, k]:
-            k += 1
-        terms[monomials[k]] = echelon[i, len(columns)] / below
-    return closed.Part(closed.ring(count)[0].from_dict(terms), tuple(range(count)))
+    monomials, solution = list(columns), dict[int, Rational]()
+    for row in reversed(rows):
+        pivot = lattice.leading(row)
+        rest = sum([row[k] * c for k, c in solution.items()])
+        solution[pivot] = mpq(row[-1] - rest, row[pivot])
+    terms = {tuple(map(monomials[k].count, range(count))): c / below for k, c in solution.items()}
+    return closed.part_of(terms, tuple(range(count)))
 
 
 def _symbols(symbol: Symbol) -> int:
@@ -96,32 +87,30 @@ def _length(piece: _Piece) -> int:
 
 def _hull(points: Sequence[Vector]) -> Region:
     """Return the conditions for the least lattice and the least box that hold some points."""
-    count = len(points[0])
+    count, box = len(points[0]), []
+    for k, column in enumerate(zip(*points)):
+        box += [Condition(((k, 1),), -min(column)), Condition(((k, -1),), max(column))]
     origin, *steps = lattice.hermite([(1, *x) for x in points], count + 1)
-    units = lattice.identity(count)
+    if len(steps) == count and all(step[k] == 1 for k, step in enumerate(steps, 1)):
+        return tuple(box)
     equations = [
         (-start, *unit, *negated(slopes))
-        for unit, start, *slopes in zip(units, origin[1:], *(step[1:] for step in steps))
+        for unit, start, *slopes in zip(
+            lattice.identity(count), origin[1:], *(s[1:] for s in steps)
+        )
     ]
     found = reduced(range(count), 1 + count + len(steps), (), equations)
     assert found is not None
-    box = []
-    for k, column in enumerate(zip(*points)):
-        box += [Condition(((k, 1),), -min(column)), Condition(((k, -1),), max(column))]
     return (*found.equations, *box)
 
 
-def _without_floors(region: Region) -> Region:
-    return tuple([c for c in region if all(type(symbol) is int for symbol, _ in c.terms)])
-
-
-def _around(support: Sequence[Vector], inside: Container[Vector], region: Region) -> _Listed:
+def _around(support: Sequence[Vector], inside: Set[Vector], region: Region) -> _Listed:
     """Find a simple part of a region that holds some of its points."""
     hull = _hull(support)
-    for more in ((), _without_floors(region), region):
+    for more in (tuple([c for c in region if not has_floors((c,))]), region):
         points = few_points(hull + more, len(support[0]))
         assert points, "the hull lies in the region's own box"
-        if all(point in inside for point in points):
+        if inside >= set(points):
             break
     simple = simplified(hull + more)
     assert points and simple is not None
@@ -129,31 +118,34 @@ def _around(support: Sequence[Vector], inside: Container[Vector], region: Region
 
 
 def _fitted(region: Region, node: Node, inside: Sequence[Vector]) -> list[_Piece]:
+    """Return other pieces with the same values; none if those are all 0."""
     values = dict(zip(inside, _values(node, inside)))
     if not (support := [x for x in inside if values[x]]):
-        return [((), closed.ZERO)]
-    simple, points = _around(support, values, region)
+        return []
+    simple, points = _around(support, values.keys(), region)
     if (polynomial := _through(points, values)) is not None:
         return [(simple, polynomial)]
-    if len(points[0]) > 1:
-        return [(simple, node)]
-    (first,), (last,) = points[0], points[-1]
-    table = shortening.table([values.get((n,), 0) for n in range(first, last + 1)], first)
-    return [(simple, node), (simple, table)]
+    pieces = regions.settled_pieces([(simple, node)])
+    if len(points[0]) == 1:
+        (first,), (last,) = points[0], points[-1]
+        table = shortening.table([values.get((n,), 0) for n in range(first, last + 1)], first)
+        pieces.append((simple, table))
+    return pieces
 
 
-def refitted(region: Region, node: Node, count: int) -> _Piece:
+def refitted(region: Region, node: Node, count: int) -> _Piece | None:
     """Return a piece with the same values, as a plain polynomial or a table if that is shorter."""
     given = region, node
-    if len(region) < 2 or (inside := few_points(region, count)) is None:
+    if len(region) < 2 or not (closed.has_floors(node) or has_floors(region)):
+        return given
+    if (inside := few_points(region, count)) is None:
         return given
     if len(inside) > _MOST_POINTS or len(inside) * closed.size(node) > _MOST_WORK:
-        return given
-    if _without_floors(region) == region and not closed.floors_in(node):
         return given
     length = _length(given)
     if length < (_SHORT if len(inside) > _FEW_POINTS else _SHORT_ON_FEW):
         return given
-    pieces = _fitted(region, node, inside)
+    if not (pieces := _fitted(region, node, inside)):
+        return None
     lengths = list(map(_length, pieces))
     return pieces[lengths.index(min(lengths))] if min(lengths) < length else given

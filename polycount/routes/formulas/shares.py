@@ -88,9 +88,10 @@ def on_cells(
         factors = list(powers.factors.values())
         done = tried(formulas.cell_sums, CLASSES, symbols, rows, vertices, forms, factors, lists)
         if done is not NotImplemented:
-            every, below, texts = done
-            context, below = closed.ring(len(every))[0], below * powers.denominator
-            sums = [fmpq_mpoly(f"({text})/{below}", context) for text in texts]
+            every, texts = done
+            sums = [fmpq_mpoly(text, closed.ring(len(every))[0]) for text in texts]
+            if powers.denominator > 1:
+                sums = [total / powers.denominator for total in sums]
             return {c: Part(total, every) for c, total in zip(wanted, sums)}
     cones = cells.cone_terms(rows, count, vertices, forms)
     small = small and count + len(cones.floors) <= _MOST_SYMBOLS
