@@ -15,7 +15,18 @@ from polycount.formulas.text import as_text
 from polycount.interop import arguments
 from polycount.quasipolynomial import QuasiPolynomial
 
-_SHORT, _FEW_CASES = 24, 64  # Terms and conditions; ways in which conditions can fall.
+_SHORT, _SHORT_WITH_FLOORS = 24, 6  # Terms and conditions; terms of one polynomial.
+_FEW_CASES = 64  # Ways in which conditions can fall.
+
+
+def _is_plain(node: Node) -> bool:
+    """Return whether a formula is too short for a table to be worth trying."""
+    if type(node) is closed.Sum or (size := closed.size(node)) > _SHORT:
+        return False
+    return size <= _SHORT_WITH_FLOORS or not any(
+        closed.has_floors(part) and len(part.polynomial) > _SHORT_WITH_FLOORS
+        for part in closed.leaves(node)
+    )
 
 
 class PiecewiseQuasiPolynomial(ClosedForm):
@@ -96,24 +107,33 @@ class PiecewiseQuasiPolynomial(ClosedForm):
         return intervals.eventually(self._tree(), residue).of(self._tree())
 
     def _node(self, linear: bool = False) -> Node:
-        return self._of_pairs(linear) if self._formula is None else self._shortest(linear)
+        if len(forms := self._forms(linear)) == 1:
+            return forms[0]
+        lengths = list(map(len, self._texts(linear)))
+        return forms[lengths.index(min(lengths))]
+
+    def __str__(self) -> str:
+        return min(self._texts(False), key=len)
 
     @cached_method
-    def _shortest(self, linear: bool) -> Node:
-        """Choose between the tree as it came, its disjoint pieces, and tables."""
-        node = self._formula
+    def _texts(self, linear: bool) -> list[str]:
+        return [as_text(form, self._names) for form in self._forms(linear)]
+
+    @cached_method
+    def _forms(self, linear: bool) -> list[Node]:
+        """Return those that may be the shortest: disjoint pieces, the tree as it came, tables."""
+        if (node := self._formula) is None:
+            return [self._of_pairs(linear)]
         forms = [node]
         if self._source is None and regions.cases(node) <= _FEW_CASES:
             pieces = [(where, closed.collected(leaf)) for where, leaf in regions.disjoint(node)]
             forms.insert(0, regions.joined(regions.settled_pieces(pieces)))
-        if len(self._names) == 1 and (type(node) is closed.Sum or closed.size(node) > _SHORT):
+        if len(self._names) == 1 and not _is_plain(node):
             forms += filter(None, [intervals.tabulated(node, self._whole and not linear)])
-        if len(forms) > 1:
-            least = min(map(closed.size, forms))
-            forms = [form for form in forms if closed.size(form) <= 100 * least + 5000]
-        return (
-            min(forms, key=lambda form: len(as_text(form, self._names))) if forms[1:] else forms[0]
-        )
+        if len(forms) == 1:
+            return forms
+        sizes = list(map(closed.size, forms))
+        return [form for form, size in zip(forms, sizes) if size <= 100 * min(sizes) + 5000]
 
     @cached_method
     def _of_pairs(self, linear: bool) -> Node:

@@ -30,10 +30,10 @@ _WORDS = frozenset("and or not abs".split())
 _LONGEST, _MOST_NAMES = 10_000, 99
 
 _ATOM = rf"[0-9]{{1,18}}(?:/[1-9][0-9]{{0,17}})?|{_NAME}(?:\^[0-9]{{1,2}})?"
-_FACTOR = rf" *(?:\(-? *)*(?:{_ATOM}) *(?:\) *)*"
+_FACTOR = rf" *(?:\(-? *)*(?:{_ATOM}) *(?:\)(?:\^[0-9])? *)*"
 _POLYNOMIAL = re.compile(rf"-?{_FACTOR}(?:[-+*]{_FACTOR})*")
-_PARTS = re.compile(r"[()+]|[^()+*]+")
-_MOST_BRACKETS, _MOST_PRODUCTS, _HIGHEST_DEGREE = 40, 200, 200
+_PARTS = re.compile(r"[(+]|\)(?:\^.)?|[^()+*]+")
+_MOST_BRACKETS, _MOST_POWERS, _MOST_PRODUCTS, _HIGHEST_DEGREE = 40, 2, 200, 200
 
 _Polynomial: TypeAlias = dict[Vector, Rational]
 
@@ -109,7 +109,7 @@ def polynomial(text: str, names: Sequence[str]) -> _Polynomial | None:
     if len(text) > _LONGEST or not _POLYNOMIAL.fullmatch(text) or not _are_plain(names):
         return None
     text = f"({text})".replace(" ", "").replace("-", "+-1*").replace("(+", "(")
-    if text.count("(") > _MOST_BRACKETS:
+    if text.count("(") > _MOST_BRACKETS or text.count(")^") > _MOST_POWERS:
         return None
     one = (0,) * len(names)
     total, term = _Polynomial(), _Polynomial({one: 1})
@@ -121,9 +121,13 @@ def polynomial(text: str, names: Sequence[str]) -> _Polynomial | None:
             total, term = {}, {one: 1}
         elif part == "+":
             total, term = _add(total, term), {one: 1}
-        elif part == ")" and outer and len(_add(total, term)) * len(outer[-1][1]) < _MOST_PRODUCTS:
-            (total, term), factor = outer.pop(), total
-            term = _times(term, factor)
+        elif base == ")" and outer:
+            factor = _add(total, term)
+            total, term = outer.pop()
+            for _ in range(int(power or 1)):
+                if len(term) * len(factor) > _MOST_PRODUCTS:
+                    return None
+                term = _times(term, factor)
         elif base in names and base[0].isalpha():
             k = names.index(base)
             term = _times(term, {(*one[:k], int(power or 1), *one[k + 1 :]): 1})

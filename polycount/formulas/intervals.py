@@ -7,12 +7,13 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from flint import fmpq_mpoly
+
 from polycount.exact.flint_numbers import to_fmpq
 from polycount.exact.floors import Condition, Region, Values
 from polycount.exact.numbers import Rational
 from polycount.formulas import closed, periodic, shortening, waves
-from polycount.formulas.closed import Choice, Node
-from polycount.formulas.waves import Formula
+from polycount.formulas.closed import Choice, Node, Part
 
 _MOST_CUTS, _MOST_VALUES = 5000, 200_000
 _FEW_PIECES = 2
@@ -21,27 +22,41 @@ _SHORT_PERIOD = 12  # Up to that, a table takes about as long as to print the fo
 
 
 class _Run(NamedTuple):
-    """From ``first`` to ``last``, which may be infinite, one quasi-polynomial holds."""
+    """From ``first`` to ``last``, which may be infinite, a polynomial holds for each residue."""
 
     first: float
     last: float
-    formula: Formula
+    table: list[fmpq_mpoly]
+
+    def holds(self, node: Node, n: int) -> bool:
+        """Return whether it also gives a formula's value at n."""
+        return bool(self.table[n % len(self.table)](n) == closed.value(node, Values({0: n})))
+
+    def piece(self, whole: bool) -> tuple[Region, Node]:
+        """Return it as a short formula on a region."""
+        region, table = _between(self.first, self.last), self.table
+        if table.count(table[0]) == len(table):
+            context, (_, n) = closed.ring(1)
+            return region, Part(table[0].compose(n, ctx=context), (0,)) if table[0] else closed.ZERO
+        inner = shortening.shortest(waves.of_table(table), whole)
+        lattice, inner = inner.pieces[0] if type(inner) is Choice else ((), inner)
+        return region + lattice, inner
 
 
 def _cuts(node: Node) -> Iterator[int]:
     """Yield each n at which a condition, other than a congruence, may differ from just before."""
     for condition in closed.conditions_in(node):
+        (symbol, a), *others = condition.terms
+        if type(symbol) is int and not others:
+            yield -condition.constant // a
+            yield -condition.constant // a + 1
+            continue
         (slope,), (period,) = periodic.growth(condition.terms, 1)
         if slope:
             roots = [n - Values({0: n}).linear(condition) / slope for n in range(period)]
             yield from range(int(min(roots) // 1), int(max(roots) // 1) + 2)
     for inner in closed.children(node):
         yield from _cuts(inner)
-
-
-def _from(node: Node, start: int, period: int) -> Formula:
-    points = (start + (residue - start) % period for residue in range(period))
-    return waves.of_table([periodic.Constituents([n]).of(node) for n in points])
 
 
 def eventually(node: Node, residue: int) -> periodic.Constituents:
@@ -52,27 +67,26 @@ def eventually(node: Node, residue: int) -> periodic.Constituents:
 
 def _runs(node: Node, cuts: list[int], period: int) -> list[_Run]:
     """Tabulate the long intervals, and let each grow as far as its values stay right."""
-
-    def holds(formula: Formula, n: int) -> bool:
-        return bool(formula.value([n]) == closed.at(node, [n]))
-
     enough, runs = period * (periodic.most_degree(node) + 2), list[_Run]()
     for first, stop in itertools.pairwise([-math.inf, *cuts, math.inf]):
         if math.inf in (-first, stop) or stop - first > enough:
-            start = first if first > -math.inf else min(cuts, default=0) - period
-            runs.append(_Run(first, stop - 1, _from(node, int(start), period)))
+            start = int(first) if first > -math.inf else min(cuts, default=0) - period
+            points = (start + (residue - start) % period for residue in range(period))
+            runs.append(
+                _Run(first, stop - 1, [periodic.Constituents([n]).of(node) for n in points])
+            )
     grown = [runs.pop()]
     while runs:
-        before, (first, last, formula) = runs.pop(), grown.pop()
-        while first - 1 > before.last and holds(formula, int(first) - 1):
+        before, run = runs.pop(), grown.pop()
+        first, end = int(run.first), int(before.last)
+        while first - 1 > end and run.holds(node, first - 1):
             first -= 1
-        if first - 1 == before.last and before.formula.data() == formula.data():
-            grown.append(_Run(before.first, last, formula))
+        if first - 1 == end and before.table == run.table:
+            grown.append(run._replace(first=before.first))
             continue
-        end = int(before.last)
-        while end + 1 < first and holds(before.formula, end + 1):
+        while end + 1 < first and before.holds(node, end + 1):
             end += 1
-        grown += [_Run(first, last, formula), before._replace(last=end)]
+        grown += [run._replace(first=first), before._replace(last=end)]
     return grown
 
 
@@ -104,9 +118,7 @@ def tabulated(node: Node, whole: bool) -> Node | None:
         return None
     pieces, runs = list[tuple[Region, Node]](), _runs(node, sorted(set(cuts)), period)
     for run, before in itertools.zip_longest(runs, runs[1:]):
-        region, inner = _between(run.first, run.last), shortening.shortest(run.formula, whole)
-        lattice, inner = inner.pieces[0] if type(inner) is Choice else ((), inner)
-        pieces.append((region + lattice, inner))
+        pieces.append(run.piece(whole))
         if before:
             gap = range(int(before.last) + 1, int(run.first))
             pieces += listed(gap.start, [closed.at(node, [n]) for n in gap])[::-1]

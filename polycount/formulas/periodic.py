@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -16,6 +15,7 @@ from polycount.formulas import closed
 from polycount.formulas.closed import Choice, Node, Part, Product
 
 
+@lru_cache(maxsize=64)
 def ring(count: int) -> Any:
     """Return the polynomials in so many parameters."""
     return fmpq_mpoly_ctx.get(("y", max(count, 1)), "lex")
@@ -48,18 +48,9 @@ def _growth_of(symbol: Symbol, count: int) -> Growth:
     return growth(symbol.terms, count, len(symbol.entries))._replace(slopes=(mpq(0),) * count)
 
 
-def _symbols(node: Node) -> Iterator[Symbol]:
-    if type(node) is Part:
-        yield from closed.used(node)
-    for condition in closed.conditions_in(node):
-        yield from (symbol for symbol, _ in condition.terms)
-    for inner in closed.children(node):
-        yield from _symbols(inner)
-
-
 def periods(node: Node, count: int) -> Vector:
     """Return a period of all floors and tables, for each parameter."""
-    own = [_growth_of(symbol, count).periods for symbol in set(_symbols(node))]
+    own = [_growth_of(s, count).periods for s in closed.symbols_in(node) if type(s) is not int]
     return tuple(math.lcm(*column) for column in zip((1,) * count, *own))
 
 

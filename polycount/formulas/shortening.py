@@ -18,6 +18,7 @@ from polycount.exact.floors import (
     floor_of,
     terms_of,
 )
+from polycount.exact.lattice import identity
 from polycount.exact.numbers import Rational, Row, Vector, cleared, common_denominator
 from polycount.formulas import closed
 from polycount.formulas.closed import Node, Part
@@ -164,6 +165,8 @@ def _rounded(formula: Formula) -> Part | None:
 
 def lattice_conditions(parameters: Parameters) -> tuple[Condition, ...]:
     """Return the conditions for a y to lie on the lattice."""
+    if list(map(list, parameters.basis)) == identity(parameters.count):
+        return ()
     symbols = range(parameters.count)
     found = [Condition.of_row(symbols, row, True) for row in parameters.equations()]
     for row in parameters.coordinate_rows:

@@ -55,6 +55,11 @@ class Powers(NamedTuple):
         return cls({p: row for p, row in factors.items() if any(row)}, degree, denominator)
 
 
+def most_forms(polynomial: Polynomial) -> int:
+    """Bound the number of forms in a polynomial's :class:`Powers`."""
+    return sum([math.prod([e + 1 for e in exponents]) for exponents in polynomial])
+
+
 def evaluate(polynomial: Polynomial, point: Row) -> Rational:
     """Return the value of a polynomial."""
     return sum(c * math.prod(map(pow, point, exponents)) for exponents, c in polynomial.items())

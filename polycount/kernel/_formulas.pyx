@@ -7,7 +7,7 @@ cdef extern from "formulas/calls.hpp" namespace "polycount":
     object _extents "polycount::extents"(object, object, int) except +
     object _chambers "polycount::chambers"(object, int, int) except +
     object _cone_terms "polycount::cone_terms"(object, int, int, object, object, object) except +
-    object _cell_sums "polycount::cell_sums"(object, object, object, object, object, object, object) except +
+    object _cell_sums "polycount::cell_sums"(object, object, object, object, object, object) except +
 
 cdef extern from "formulas/symbol_calls.hpp" namespace "polycount":
     object _reduced "polycount::reduced"(object, object, int, object, object, object) except +
@@ -60,5 +60,5 @@ def cone_terms(rows, width, parameters, vertices, forms, others):
     return _cone_terms(rows, width, parameters, vertices, forms, others)
 
 
-def cell_sums(classes, symbols, rows, vertices, forms, factors, cells):
-    return _cell_sums(classes, symbols, rows, vertices, forms, factors, cells)
+def cell_sums(classes, symbols, rows, vertices, weight, cells):
+    return _cell_sums(classes, symbols, rows, vertices, weight, cells)

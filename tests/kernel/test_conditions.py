@@ -108,6 +108,7 @@ def random_polynomial(rng, depth):
     for sign in ["", *rng.choices(["+", " - ", "*", " * "], k=rng.randrange(4))]:
         if depth and rng.random() < 0.3:
             text += f"{sign}({random_polynomial(rng, depth - 1)})"
+            text += rng.choice(["", "", "^0", "^2"]) * (depth > 1 and ")^" not in text)
         else:
             text += sign + rng.choice(["x", "y^2", "x^0", "07", "e1", "3/4", "0"])
     return text
@@ -119,5 +120,5 @@ def test_plain_polynomials_are_read_as_the_parser_reads_them():
         text = random_polynomial(rng, 2)
         expected = algebra._by_exponents(Parser(text, names).polynomial(), names)
         assert plain_text.polynomial(text, names) == expected, text
-    for text in "x * z", "(x", "x) + (y", "1/0", "(x + y)^2", "x^99 * x^99 * x^99":
+    for text in "x * z", "(x", "x) + (y", "1/0", "(x + y)^20", "x^99 * x^99 * x^99":
         assert plain_text.polynomial(text, names) is None

@@ -55,8 +55,8 @@ Matrix<Int> generic_edges(const std::vector<typename Unimodular<Int>::Cone>& con
 }
 
 template <class Int>
-std::vector<ConeTerm<Int>> terms_of(PyObject* given, int width, int parameters, PyObject* vertices, PyObject* given_forms, const Matrix<Int>& others, Matrix<Int>& floors, Matrix<Int>& shifted) {
-  const Matrix<Int> rows = to_matrix<Int>(given, width), forms = to_matrix<Int>(given_forms, width);
+std::vector<ConeTerm<Int>> terms_of(PyObject* given, int width, int parameters, PyObject* vertices, const Matrix<Int>& forms, const Matrix<Int>& others, Matrix<Int>& floors, Matrix<Int>& shifted) {
+  const Matrix<Int> rows = to_matrix<Int>(given, width);
   const int size = parameters + 1, d = width - size;
   Unimodular<Int> found(rows, parameters);
   int vertex = 0;
@@ -82,7 +82,7 @@ std::vector<ConeTerm<Int>> terms_of(PyObject* given, int width, int parameters, 
 inline PyObject* cone_terms(PyObject* rows, int width, int parameters, PyObject* vertices, PyObject* forms, PyObject* others) {
   return widening([&](auto zero) {
     Matrix<decltype(zero)> floors, shifted;
-    const auto terms = terms_of(rows, width, parameters, vertices, forms, to_matrix<decltype(zero)>(others, width - 1 - parameters), floors, shifted);
+    const auto terms = terms_of(rows, width, parameters, vertices, to_matrix<decltype(zero)>(forms, width), to_matrix<decltype(zero)>(others, width - 1 - parameters), floors, shifted);
     auto tuple = [](const auto& values) { return tuple_of(values.data(), values.size()); };
     auto term = [&](size_t n) { return pack(terms[n].vertex, terms[n].form, terms[n].sign, tuple(terms[n].edges), tuple(terms[n].places), tuple(terms[n].values)); };
     return pack(tuples(floors), list_of(terms.size(), term), tuples(shifted)).release();
@@ -91,14 +91,13 @@ inline PyObject* cone_terms(PyObject* rows, int width, int parameters, PyObject*
 
 // The symbols with the new floors, and the sum over each list of vertices as text.
 inline PyObject* cell_sums(PyObject* classes, PyObject* given_symbols, PyObject* rows,
-                           PyObject* vertices, PyObject* forms, PyObject* given_factors,
-                           PyObject* cells) {
+                           PyObject* vertices, PyObject* weight, PyObject* cells) {
   Symbols table(classes);
   const std::vector<Symbol> known = table.read_symbols(given_symbols);
   const int count = int(known.size()), width = Sequence(Sequence(rows)[0]).size();
+  const auto [forms, factors] = Powers(to_matrix<Word>(weight, width));
   Matrix<Word> floors, shifted;
   const auto terms = terms_of(rows, width, count, vertices, forms, Matrix<Word>(), floors, shifted);
-  const auto factors = to_matrix<Word>(given_factors, Sequence(Sequence(given_factors)[0]).size());
   const int d = width - 1 - count;
   if (count + floors.height > MOST_SYMBOLS || d + factors.width > MOST_DEGREE) overflow();
   std::vector<Expansion> shares(Sequence(vertices).size());

@@ -1,5 +1,6 @@
 // A few cones' parts, multiplied out over one denominator. Twin: routes/formulas/shares.py, on FLINT.
 #pragma once
+#include <map>
 #include <string>
 #include <unordered_map>
 
@@ -14,18 +15,6 @@ struct ConeTerm {
   std::vector<Int> edges;
   std::vector<int> places;
   std::vector<Int> values;
-};
-
-struct Ratio {
-  Wide top = 0, bottom = 1;
-
-  void add_product(Ratio a, Ratio b) {
-    if (!a.top || !b.top) return;
-    const Wide below = times(a.bottom, b.bottom), common = gcd(bottom, below);
-    top = plus(times(top, below / common), times(times(a.top, b.top), bottom / common)), bottom = times(bottom, below / common);
-    const Wide shared = gcd(top, bottom);
-    top /= shared, bottom /= shared;
-  }
 };
 
 // A monomial has four bits for each symbol.
@@ -53,45 +42,126 @@ inline std::string as_text(const Expansion& polynomial, Wide below) {
   return text.empty() ? "0" : text.substr(text[0] == '+');
 }
 
-// Adds each term to its vertex's polynomial, and returns the denominator of all.
-template <class Int>
-Wide expand(const std::vector<ConeTerm<Int>>& terms, const Matrix<Int>& factors, int d, std::vector<Expansion>& vertices) {
-  const int size = d + factors.width;
-  std::vector<Ratio> todd(size), series, product;
-  std::vector<Wide> factorials(size + 1, 1);
-  for (int n = 1; n <= size; ++n) factorials[n] = factorials[n - 1] * n;
-  todd[0].top = -1;  // The series of t / (1 - exp(t)).
-  for (int n = 1; n < size; ++n)
-    for (int k = 0; k < n; ++k) todd[n].add_product(todd[k], {-1, factorials[n - k + 1]});
-  Wide below = 1;
-  for (const ConeTerm<Int>& term : terms) {
-    std::vector<Ratio> own(size);
-    for (int n = 0; n < factors.width; ++n) own[n].top = term.sign * factors[term.form][factors.width - 1 - n];
-    for (Wide edge : term.edges) {
-      product.assign(size, {});
-      Ratio power{sign_of(edge), magnitude(edge)};
-      for (int k = 0; k < size; power = {k++ ? times(power.top, edge) : 1, 1})
-        for (int n = k; todd[k].top && n < size; ++n) product[n].add_product(own[n - k], {times(todd[k].top, power.top), times(todd[k].bottom, power.bottom)});
-      own.swap(product);
+// A polynomial, in rows (coefficient, exponents), as forms with factors for their powers.
+// Twin: Powers of formulas/weights.py.
+struct Powers {
+  Matrix<Word> forms, factors;
+
+  explicit Powers(const Matrix<Word>& terms) : forms(0, terms.width) {
+    auto order = [&](const Word* row) { return std::accumulate(row + 1, row + terms.width, Word(0)); };
+    Word degree = 0;
+    for (int i = 0; i < terms.height; ++i) degree = std::max(degree, order(terms[i]));
+    if (degree > MOST_DEGREE) overflow();
+    std::map<Words, Words> found;
+    for (int i = 0; i < terms.height; ++i) {
+      const Word* term = terms[i];
+      Words form(terms.width);
+      for (int k = 1; k;) {
+        Word factor = term[0];
+        for (k = 1; k < terms.width; ++k) {
+          for (int j = 0; j < form[k]; ++j) factor = times(factor, term[k] - j) / (j + 1);
+          if ((term[k] - form[k]) % 2) factor = -factor;
+        }
+        Word& entry = found.try_emplace(form, degree + 1).first->second[order(term)];
+        entry = plus(entry, factor);
+        for (k = terms.width - 1; k && form[k]++ == term[k]; --k) form[k] = 0;
+      }
     }
-    for (int n = 0; n < size; ++n) {
-      series.emplace_back().add_product(own[n], {1, factorials[size - 1 - n]});
-      below = times(below, series.back().bottom / gcd(below, series.back().bottom));
+    factors.width = int(degree) + 1;
+    for (const auto& [form, row] : found) {
+      if (std::count(row.begin(), row.end(), 0) == factors.width) continue;
+      forms.append(form.data());
+      factors.append(row.data());
     }
   }
-  const Ratio* coefficient = series.data();
-  Expansion total, next;
-  for (const ConeTerm<Int>& term : terms) {
-    total.clear();
-    for (int n = 0; n < size; ++n, ++coefficient, total.swap(next), next.clear()) {
-      next[0] = times(coefficient->top, below / coefficient->bottom);
-      for (auto [monomial, c] : total)
-        for (size_t j = 0; c && j < term.places.size(); ++j) {
-          Wide& entry = next[monomial + (term.places[j] ? Residue(1) << 4 * (term.places[j] - 1) : 0)];
-          entry = plus(entry, times(c, Wide(term.values[j])));
-        }
+};
+
+// Fractions over one denominator.
+struct Series {
+  std::vector<Wide> tops;
+  Wide below = 1;
+
+  void cancel() {
+    Wide common = below;
+    for (Wide top : tops) common = gcd(common, top);
+    for (Wide& top : tops) top /= common;
+    below /= common;
+  }
+
+  // Multiplies by another series at `scale` times its variable, and divides by that scale.
+  void multiply(const Series& other, Wide scale) {
+    std::vector<Wide> product(tops.size());
+    Wide power = sign_of(scale);
+    for (size_t k = 0; k < tops.size(); ++k) {
+      if (k) power = times(power, scale);
+      const Wide factor = times(other.tops[k], power);
+      for (size_t n = k; factor && n < tops.size(); ++n)
+        product[n] = plus(product[n], times(tops[n - k], factor));
     }
-    for (auto [monomial, c] : total) vertices[term.vertex][monomial] = plus(vertices[term.vertex][monomial], c);
+    tops.swap(product);
+    below = times(below, times(other.below, magnitude(scale)));
+    cancel();
+  }
+};
+
+// The series of t / (1 - exp(t)), from its product with the series of (exp(t) - 1) / t.
+inline Series todd(int size, const Words& factorials) {
+  Series found{{-1}, 1};
+  for (int n = 1; n < size; ++n) {
+    const Wide scale = factorials[n + 1];
+    Wide top = 0;
+    for (int k = 0; k < n; ++k) {
+      top = plus(top, -times(found.tops[k], scale / factorials[n - k + 1]));
+      found.tops[k] = times(found.tops[k], scale);
+    }
+    found.tops.push_back(top);
+    found.below = times(found.below, scale);
+    found.cancel();
+  }
+  return found;
+}
+
+// Adds a polynomial, highest coefficient first, at a term's corner: by the multinomial theorem.
+inline void add_at_corner(const ConeTerm<Word>& term, const std::vector<Wide>& coefficients,
+                          Expansion& total, size_t place = 0, Residue monomial = 0, int degree = 0,
+                          Wide product = 1) {
+  const int highest = int(coefficients.size()) - 1;
+  if (place == term.places.size()) {
+    total[monomial] = plus(total[monomial], times(product, coefficients[highest - degree]));
+    return;
+  }
+  const Residue unit = term.places[place] ? Residue(1) << 4 * (term.places[place] - 1) : 0;
+  for (int power = 1;; ++power, monomial += unit) {
+    add_at_corner(term, coefficients, total, place + 1, monomial, degree, product);
+    if (degree++ == highest) return;
+    product = times(product, times(Wide(term.values[place]), Wide(degree))) / power;
+  }
+}
+
+// Adds each term to its vertex's polynomial, and returns the denominator of all.
+inline Wide expand(const std::vector<ConeTerm<Word>>& terms, const Matrix<Word>& factors, int d,
+                   std::vector<Expansion>& vertices) {
+  const int size = d + factors.width;
+  Words factorials(size + 1, 1);
+  for (int n = 1; n <= size; ++n) factorials[n] = factorials[n - 1] * n;
+  const Series edge_series = todd(size, factorials);
+  std::vector<Series> parts;
+  Wide below = 1;
+  for (const ConeTerm<Word>& term : terms) {
+    Series own{std::vector<Wide>(size)};
+    for (int n = 0; n < factors.width; ++n)
+      own.tops[n] = term.sign * factors[term.form][factors.width - 1 - n];
+    for (Wide edge : term.edges) own.multiply(edge_series, edge);
+    for (int n = 0; n < size; ++n)
+      own.tops[n] = times(own.tops[n], Wide(factorials[size - 1] / factorials[size - 1 - n]));
+    own.below = times(own.below, Wide(factorials[size - 1]));
+    own.cancel();
+    below = times(below, own.below / gcd(below, own.below));
+    parts.push_back(std::move(own));
+  }
+  for (size_t k = 0; k < terms.size(); ++k) {
+    for (Wide& top : parts[k].tops) top = times(top, below / parts[k].below);
+    add_at_corner(terms[k], parts[k].tops, vertices[terms[k].vertex]);
   }
   return below;
 }

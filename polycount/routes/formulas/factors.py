@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import operator
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -55,9 +54,10 @@ def _presolved(question: Piecewise) -> tuple[Reduction | None, Polynomial | None
     if not weight:
         return reduced(symbols, width, question.rows, question.equations), weight
     used = [k for k, column in enumerate(zip(*weight)) if any(column)]
-    images = [[0] * (k + 1) + [1] + [0] * (width - 2 - k) for k in used]
-    if (found := reduced(symbols, width, question.rows, question.equations, images)) is None:
-        return None, weight
+    images = [(0,) * (k + 1) + (1,) + (0,) * (width - 2 - k) for k in used]
+    found = reduced(symbols, width, question.rows, question.equations, images)
+    if found is None or (found.width, found.images) == (width, images):
+        return found, weight
     own = {tuple([e[k] for k in used]): c for e, c in weight.items()}
     if used and found.width > 1:
         return found, weights.substituted(own, found.images)
@@ -133,7 +133,7 @@ def _by_loops(reduction: Reduction, weight: Polynomial | None, groups: Rows) -> 
         value = _multiplied(reduction, [closed.part_of(weight, symbols)] if weight else [])
         region = _region(reduction, reduction.rows)
         return [] if region is None else [(region, value)]
-    if not weight or sum([math.prod([k + 1 for k in e]) for e in weight]) <= _MANY_FORMS:
+    if not weight or weights.most_forms(weight) <= _MANY_FORMS:
         return None
     size, start = len(symbols) + 1, closed.part_of(weight, range(width - 1)).polynomial
     if (found := nests.summed(reduction.rows, size, range(size, width), start)) is None:
@@ -172,6 +172,8 @@ class _Factor:
 def _by_factors(weight: Polynomial, count: int, groups: Rows) -> list[list[Polynomial | None]]:
     """Write a weight as a sum of products, of a monomial for each factor but the last."""
     *small, last = groups
+    if not small:
+        return [[weight]]
     rests: dict[tuple[Vector, ...], dict[Vector, Rational]] = {}
     for exponents, c in weight.items():
         key = tuple([tuple([exponents[k - 1] for k in group]) for group in small])

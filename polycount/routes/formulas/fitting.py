@@ -13,7 +13,7 @@ from polycount.exact import lattice
 from polycount.exact.flint_numbers import from_fmpq, to_fmpq
 from polycount.exact.floors import Condition, Lookup, Region, Symbol
 from polycount.exact.numbers import Rational, Vector, common_denominator, negated
-from polycount.formulas import closed, regions, shortening
+from polycount.formulas import closed, shortening
 from polycount.formulas.closed import Node
 from polycount.formulas.conditions import few_points, has_floors, simplified
 from polycount.geometry.reduction import reduced
@@ -125,7 +125,7 @@ def _fitted(region: Region, node: Node, inside: Sequence[Vector]) -> list[_Piece
     simple, points = _around(support, values.keys(), region)
     if (polynomial := _through(points, values)) is not None:
         return [(simple, polynomial)]
-    pieces = regions.settled_pieces([(simple, node)])
+    pieces = [(simple, node)]
     if len(points[0]) == 1:
         (first,), (last,) = points[0], points[-1]
         table = shortening.table([values.get((n,), 0) for n in range(first, last + 1)], first)

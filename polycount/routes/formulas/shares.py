@@ -10,10 +10,10 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from polycount.exact.floors import CLASSES, Floor, Symbol, floor_of
-from polycount.exact.numbers import Row, Rows, check_terms
+from polycount.exact.numbers import Row, Rows, check_terms, common_denominator
 from polycount.formulas import closed
 from polycount.formulas.closed import Node, Part, Sum
-from polycount.formulas.weights import Polynomial, Powers
+from polycount.formulas.weights import Polynomial, Powers, most_forms
 from polycount.kernel import formulas, tried
 from polycount.routes.formulas import cells
 from polycount.runs.jobs import Room, Steps
@@ -21,7 +21,7 @@ from polycount.runs.jobs import Room, Steps
 # Past so many terms, a cone stays a polynomial in the value at its corner, which is then shorter.
 # Few floors make many terms alike, so then it takes more.
 _MOST_EXPANDED, _FEW_FLOORS, _MOST_WITH_FEW = 4000, 32, 60_000
-_SMALL = 2000  # Vertices, times forms, times the degree squared: those are always multiplied out.
+_SMALL = 6000  # Vertices, times forms, times the degree squared: those are always multiplied out.
 _MOST_SYMBOLS = 16  # That the kernel multiplies out.
 BYTES_PER_TERM = 100
 
@@ -72,6 +72,20 @@ def of_cones(
     return found
 
 
+def _in_kernel(
+    symbols: Sequence[Symbol], rows: Rows, vertices: Rows, weight: Polynomial, lists: Rows
+) -> list[Part] | None:
+    """Return the sum over each list of vertices, if all numbers fit machine words."""
+    below = common_denominator(weight.values())
+    terms = [(int(c * below), *exponents) for exponents, c in weight.items()]
+    found = tried(formulas.cell_sums, CLASSES, symbols, rows, vertices, terms, lists)
+    if found is NotImplemented:
+        return None
+    every, texts = found
+    sums = [fmpq_mpoly(text, closed.ring(len(every))[0]) for text in texts]
+    return [Part(total / below if below > 1 else total, every) for total in sums]
+
+
 def on_cells(
     symbols: Sequence[Symbol],
     rows: Rows,
@@ -80,20 +94,15 @@ def on_cells(
     wanted: Row,
 ) -> Steps[dict[int, Node]]:
     """Return the sum of a weight, in the symbols and the variables, on some of the cells."""
-    count, width = len(symbols), len(rows[0])
-    powers = Powers({(0,) * (width - 1): [1]}, 0, 1) if weight is None else Powers.of(weight)
-    forms = [(0, *form) for form in powers.factors]
-    vertices, lists = chambers.vertices, [chambers.cells[c][1] for c in wanted]
-    if small := len(vertices) * len(forms) * (width - 1 - count + powers.degree) ** 2 <= _SMALL:
-        factors = list(powers.factors.values())
-        done = tried(formulas.cell_sums, CLASSES, symbols, rows, vertices, forms, factors, lists)
-        if done is not NotImplemented:
-            every, texts = done
-            sums = [fmpq_mpoly(text, closed.ring(len(every))[0]) for text in texts]
-            if powers.denominator > 1:
-                sums = [total / powers.denominator for total in sums]
-            return {c: Part(total, every) for c, total in zip(wanted, sums)}
-    cones = cells.cone_terms(rows, count, vertices, forms)
+    count, width, vertices = len(symbols), len(rows[0]), chambers.vertices
+    lists = [chambers.cells[c][1] for c in wanted]
+    forms, degree = (most_forms(weight), max(map(sum, weight))) if weight else (1, 0)
+    small = len(vertices) * forms * (width - 1 - count + degree) ** 2 <= _SMALL
+    weight = weight or {(0,) * (width - 1): 1}
+    if small and (sums := _in_kernel(symbols, rows, vertices, weight, lists)):
+        return dict(zip(wanted, sums))
+    powers = Powers.of(weight)
+    cones = cells.cone_terms(rows, count, vertices, [(0, *form) for form in powers.factors])
     small = small and count + len(cones.floors) <= _MOST_SYMBOLS
     found = yield from of_cones(cones, symbols, powers, len(vertices), small)
     share, held = found.polynomials, 0
