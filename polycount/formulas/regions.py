@@ -16,6 +16,7 @@ from polycount.formulas.substitution import Substitution, without_squared_halves
 
 # Past this size, shortening costs more than the formula did, and leaves it long all the same.
 _FEW_PIECES = 16
+_FEW_TERMS = 3
 _MANY_REPEATS = 4  # Of conditions that all pieces share; they are then stated once.
 
 
@@ -43,7 +44,7 @@ def joined(pieces: Sequence[tuple[Region, Node]]) -> Node:
         alike = groups.setdefault(many and node.polynomial.leading_coefficient(), [])
         for known, own in alike:
             same = type(known) is type(node) and _same(known, node)
-            if (same or _agree(known, own[0], node, region)) and _joins(own, region, same):
+            if (same or _agree(known, own, node, region)) and _joins(own, region, same):
                 break
         else:
             alike.append((node, [region]))
@@ -68,15 +69,23 @@ def _joins(regions: list[Region], region: Region, anyway: bool) -> bool:
     return added
 
 
-def _agree(known: Node, where: Region, node: Node, region: Region) -> bool:
-    """Return whether two polynomials differ by a multiple of a region's own equation."""
-    walls = [c for c in region if c.equation and c not in where]
-    if not walls or not (first := closed.expanded(known)) or not (second := closed.expanded(node)):
+def _on_walls(polynomial: Part, region: Region) -> Part:
+    """Return a polynomial's remainder by the equations of a region."""
+    walls = [closed.linear(*c[:2]) for c in region if c.equation]
+    (own, *equations), symbols = closed.in_one_ring([polynomial, *walls])
+    return Part(functools.reduce(operator.mod, equations, own), symbols)
+
+
+def _agree(known: Node, where: Sequence[Region], node: Node, region: Region) -> bool:
+    """Return whether a thin region lies beside some others, and their polynomial holds on it."""
+    walls = tuple([c for c in region if c.equation and c not in where[0]])
+    beside = {opposite(c) for c in inequalities(walls)}
+    if not walls or all(beside.isdisjoint(inequalities(other)) for other in where):
         return False
-    (a, b, *equations), _ = closed.in_one_ring(
-        [first, second, *(closed.linear(*c[:2]) for c in walls)]
-    )
-    return not functools.reduce(operator.mod, equations, a - b)
+    if not (first := closed.expanded(known)) or not (second := closed.expanded(node)):
+        return False
+    (one, other), symbols = closed.in_one_ring([first, second])
+    return not _on_walls(Part(one - other, symbols), walls).polynomial
 
 
 def _same(first: Node, second: Node) -> bool:
@@ -95,13 +104,16 @@ def settled_pieces(pieces: Iterable[tuple[Region, Node]]) -> list[tuple[Region, 
     """Put in the symbols that have one value on each region, and drop those that turn out empty."""
     kept = []
     for region, node in pieces:
-        if (len(region) > 1 and closed.has_floors(node)) or any(c.equation for c in region):
+        equations = [c for c in region if c.equation]
+        if equations or (len(region) > 1 and closed.has_floors(node)):
             symbols = closed.symbols_in(node)
             if (found := settled(region, symbols)) is None:
                 continue
             region, images = found
             if images:
                 node = Substitution(dict(zip(symbols, images))).formula(node)
+        if type(node) is Part and equations and len(node.polynomial) > _FEW_TERMS:
+            node = min(node, _on_walls(node, region), key=closed.size)
         kept.append((region, without_squared_halves(node)))
     return kept
 

@@ -37,20 +37,23 @@ class _Builder:
 
     def __init__(self, parameters: Parameters) -> None:
         self._parameters = parameters
-        self._terms: dict[tuple[Symbol, ...], Rational] = {}
+        self._terms: dict[tuple[Vector, Symbol | None], Rational] = {}
 
-    def add(self, exponents: Vector, c: Rational, *others: Symbol) -> None:
-        key = (*(k for k, power in enumerate(exponents) for _ in range(power)), *others)
-        key = (*sorted(s for s in key if type(s) is int), *(s for s in key if type(s) is not int))
-        self._terms[key] = self._terms.get(key, 0) + c
+    def add(self, exponents: Vector, c: Rational, symbol: Symbol | None = None) -> None:
+        """Add a monomial in the parameters, times one more symbol if that is given."""
+        if type(symbol) is int:
+            exponents = tuple([e + (k == symbol) for k, e in enumerate(exponents)])
+            symbol = None
+        self._terms[exponents, symbol] = self._terms.get((exponents, symbol), 0) + c
 
     def add_table(
         self, form: Row, values: Sequence[Rational], exponents: Vector, most_floors: int
     ) -> None:
         """Add a monomial times a table that is read at a form in the lattice's coordinates."""
         self.add(exponents, values[0])
-        if not any(entries := cleared(rest := [v - values[0] for v in values])):
+        if values.count(values[0]) == len(values):
             return
+        entries = cleared(rest := [v - values[0] for v in values])
         unit = math.gcd(*entries) * (1 if next(filter(None, entries)) > 0 else -1)
         form, entries = _as_sawtooth(form, [v // unit for v in entries])
         lookup = _read_at(self._parameters.in_y(form), tuple(entries))
@@ -67,10 +70,11 @@ class _Builder:
         return None
 
     def part(self) -> Part:
-        used = (symbol for key, c in self._terms.items() if c for symbol in key)
-        symbols = tuple(dict.fromkeys([*range(self._parameters.count), *used]))
-        terms = {tuple(map(key.count, symbols)): c for key, c in self._terms.items() if c}
-        return closed.part_of(terms, symbols)
+        count, terms = self._parameters.count, {key: c for key, c in self._terms.items() if c}
+        others = list(dict.fromkeys(symbol for _, symbol in terms if symbol is not None))
+        units = {None: (0,) * len(others), **dict(zip(others, identity(len(others))))}
+        whole = {(*e[:count], *units[symbol]): c for (e, symbol), c in terms.items()}
+        return closed.part_of(whole, (*range(count), *others))
 
 
 def _as_sawtooth(form: Row, entries: list[int]) -> tuple[Row, list[int]]:

@@ -67,6 +67,79 @@ def test_formulas_and_their_forms(seed, backend):
             assert symbolic.subs({"n": n, "m": m}) == value
 
 
+def check_on_grid(f, points, value, inside, reach=14):
+    """Compare a formula with a sum over all points of a box that lie inside."""
+    for y in points:
+        box = itertools.product(range(-2, reach), repeat=inside.__code__.co_argcount - len(y))
+        assert f(*y) == sum(value(*y, *x) for x in box if inside(*y, *x)), y
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_high_degrees_over_loops_with_steps(seed, backend):
+    rng = random.Random(seed)
+    a, b, c, low = rng.randint(1, 3), rng.randint(1, 4), rng.randint(1, 3), rng.randint(-2, 3)
+    text = f"0 <= {a}*j <= i, i < n, {b}*j <= m + 2, {c}*j >= m - n + {low}"
+    f = pc.CountingFunction.from_constraints(text, "n m").piecewise("i^4*j^3 - m*j/2")
+    check_on_grid(
+        f,
+        rng.sample(GRID, 20),
+        lambda n, m, i, j: i**4 * j**3 - Fraction(m * j, 2),
+        lambda n, m, i, j: 0 <= a * j <= i < n and b * j <= m + 2 and c * j >= m - n + low,
+    )
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_variables_with_one_value_at_most(seed, variants):
+    rng = random.Random(seed)
+    step, low, high = rng.randint(3, 6), rng.randint(0, 3), rng.randint(0, 2)
+    text = f"m - {low} <= {step}*i <= n + {high - 1}, n <= m, 0 <= j <= i + m"
+    f = pc.CountingFunction.from_constraints(text, "n m").piecewise()
+    check_on_grid(
+        f,
+        GRID,
+        lambda n, m, i, j: 1,
+        lambda n, m, i, j: m - low <= step * i < n + high and n <= m and 0 <= j <= i + m,
+    )
+    variants(lambda: str(pc.CountingFunction.from_constraints(text, "n m").piecewise()))
+
+
+def test_a_floor_that_only_bounds_costs_no_variable(backend):
+    rounded = "0 <= i < n, 3f <= i < 3f + 3, 0 <= j <= f, f <= k <= 9"
+    plain = "0 <= i < n, 0 <= 3j <= i, i < 3k + 3, k <= 9"
+    f, g = (pc.CountingFunction.from_constraints(c, "n").piecewise() for c in (rounded, plain))
+    assert str(f) == str(g)
+    assert [f(n) for n in range(35)] == [
+        sum((i // 3 + 1) * max(0, 10 - i // 3) for i in range(n)) for n in range(35)
+    ]
+
+
+@pytest.mark.parametrize("weight", [None, "n*a*b + i^2*c - 3", "(a - b)*i"])
+def test_a_factor_without_parameters(weight, backend):
+    text = "0 <= i < n, a >= 0, b >= 0, 0 <= c <= 2, 2a + 2b + 3c <= 11"
+    value = {
+        None: lambda n, a, b, c, i: 1,
+        "n*a*b + i^2*c - 3": lambda n, a, b, c, i: n * a * b + i * i * c - 3,
+        "(a - b)*i": lambda n, a, b, c, i: (a - b) * i,
+    }[weight]
+    check_on_grid(
+        pc.CountingFunction.from_constraints(text, "n").piecewise(weight),
+        [(-1,), (1,), (5,)],
+        value,
+        lambda n, a, b, c, i: min(a, b, c, i) >= 0 and i < n and c < 3 and 2 * (a + b) + 3 * c < 12,
+        reach=6,
+    )
+    with pytest.raises(pc.UnboundedError):
+        pc.CountingFunction.from_constraints("0 <= i < n, 0 <= a <= 2b", "n").piecewise()
+
+
+def test_a_large_factor_without_parameters_needs_no_formula(compiled):
+    coins = [1237, 4513, 7919, 3571, 911, 2003]
+    signs = ", ".join(f"x{k} >= 0" for k in range(len(coins)))
+    text = " + ".join(f"{a}*x{k}" for k, a in enumerate(coins)) + f" = 60000, {signs}, 0 <= i < n"
+    f = pc.CountingFunction.from_constraints(text, "n").piecewise()
+    assert str(f) == f"{change_ways(coins, 60001)[60000]}*n if n >= 1 else 0"
+
+
 def printed(text):
     """Reads what str() gives as Python, in exact numbers."""
     text = re.sub(r"(?<![\w.])(\d+)", r"F(\1)", text.replace("\n", " ").replace("^", "**"))

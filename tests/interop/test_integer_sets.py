@@ -188,7 +188,9 @@ def test_plain_sets_are_read_as_isl_reads_them(seed, compiled):
 @pytest.mark.parametrize("seed", range(30))
 def test_quantifiers_over_plain_rows(seed, backend):
     rng = random.Random(seed)
-    rows = [[rng.randint(0, 9), *rng.choices([-3, -1, -1, 0, 0, 1, 1, 2], k=4)] for _ in range(3)]
+    # Steep bounds are rounded, or far apart, or else tried value by value.
+    slopes = [-7, -5, -2, 0, 0, 3, 4, 7] if seed % 2 else [-3, -1, -1, 0, 0, 1, 1, 2]
+    rows = [[rng.randint(0, 9), *rng.choices(slopes, k=4)] for _ in range(3)]
     rules = [f"{b} + {p}*x + {q}*n + {r}*a + {s}*b".replace("+ -", "- ") for b, p, q, r, s in rows]
     relation = rng.choice([">=", "="])
     body = f"{rules[0]} {relation} 0 and {rules[1]} >= 0 and {rules[2]} >= 0"
@@ -202,6 +204,12 @@ def test_quantifiers_over_plain_rows(seed, backend):
             if min(values) >= 0 and (relation == ">=" or not values[0]):
                 found.add(x)
         assert f(n) == len(found)
+
+
+@pytest.mark.parametrize("top, expected", [(45, 0), (47, 0), (48, 1)])
+def test_pughs_shadow_needs_no_isl(top, expected, backend):
+    text = f"{{ [] : exists (x, y : 27 <= 11x + 13y <= {top} and -10 <= 7x - 9y <= 4) }}"
+    assert len(isl_plain._read(text).parts) == pc.IntegerSet(text).count() == expected
 
 
 def test_what_is_not_plain_is_left_to_isl():

@@ -10,7 +10,7 @@ from polycount.errors import UnboundedError
 from polycount.exact.floors import Region, Symbol
 from polycount.exact.numbers import Rational, Row, Rows, Vector
 from polycount.formulas import closed, conditions, regions, weights
-from polycount.formulas.closed import Node, Part
+from polycount.formulas.closed import Node
 from polycount.formulas.weights import Polynomial
 from polycount.geometry.products import blocks
 from polycount.geometry.reduction import Reduction, reduced
@@ -84,9 +84,9 @@ def _rows_of(group: Row, reduction: Reduction) -> list[Vector]:
 def _fixed_group(reduction: Reduction, groups: Rows) -> Row | None:
     """Find a factor that no symbol moves. The cones of an interval cost less than a question."""
     first = len(reduction.symbols) + 1
-    moved = [row for row in reduction.rows if any(row[1:first])]
     for group in groups:
-        if len(group) > 1 and not any(row[k] for row in moved for k in group):
+        moved = (row[k] for row in reduction.rows if any(row[1:first]) for k in group)
+        if len(group) > 1 and not any(moved):
             return group
     return None
 
@@ -135,15 +135,10 @@ def _by_loops(reduction: Reduction, weight: Polynomial | None, groups: Rows) -> 
         return [] if region is None else [(region, value)]
     if not weight or weights.most_forms(weight) <= _MANY_FORMS:
         return None
-    size, start = len(symbols) + 1, closed.part_of(weight, range(width - 1)).polynomial
-    if (found := nests.summed(reduction.rows, size, range(size, width), start)) is None:
+    if (found := nests.summed(symbols, width, reduction.rows, weight)) is None:
         return None
-    pieces = []
-    for rows, total in found:
-        if (region := _region(reduction, [row[:size] for row in rows])) is not None:
-            part = Part(total.project_to_context(closed.ring(size - 1)[0]), symbols)
-            pieces.append((region, _multiplied(reduction, [part])))
-    return pieces
+    pieces = [(_region(reduction, rows), _multiplied(reduction, [part])) for rows, part in found]
+    return [(region, node) for region, node in pieces if region is not None]
 
 
 class _Factor:

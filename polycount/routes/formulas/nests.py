@@ -1,5 +1,5 @@
 """
-Sums of polynomials over loops with unit steps, one variable at a time, by Faulhaber's formula.
+Sums of polynomials over nested loops, one variable at a time, by Faulhaber's formula.
 
 The cones need a form for each divisor of a monomial, so they are slow for high degrees.
 """
@@ -8,14 +8,25 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Sequence
+from typing import TypeAlias
 
 from flint import fmpq, fmpq_mpoly
 
-from polycount.exact.numbers import Row, Rows, added, negated
+from polycount.exact.floors import Symbol, floor_of, reduced_floor
+from polycount.exact.numbers import Row, Rows, Vector
 from polycount.formulas import closed
+from polycount.formulas.closed import Part
+from polycount.formulas.weights import Polynomial
 from polycount.geometry.tightening import tightened
 
-_MOST_PIECES = 64
+_MOST_PIECES, _MOST_FLOORS = 64, 4
+
+_Pieces: TypeAlias = list[tuple[Rows, fmpq_mpoly]]
+
+
+class _NoNest(Exception):
+    """The sum is left to the cones."""
 
 
 def _up_to(polynomial: fmpq_mpoly, variable: int) -> fmpq_mpoly:
@@ -28,53 +39,88 @@ def _up_to(polynomial: fmpq_mpoly, variable: int) -> fmpq_mpoly:
     return total
 
 
-def _at(polynomial: fmpq_mpoly, column: int, bound: Row) -> fmpq_mpoly:
-    if not any(bound[1:]):
-        return polynomial.subs({column - 1: bound[0]})
-    units = closed.ring(len(bound) - 1)[1]
-    form = sum([unit * a for unit, a in zip(units, bound) if a])
-    return polynomial.compose(*units[1:column], form, *units[column + 1 :])
+def _gap(row: Row, other: Row, column: int) -> Row:
+    """Return a multiple of what ``other`` is where ``row`` is 0, without one variable."""
+    a, b = abs(row[column]), other[column] if row[column] > 0 else -other[column]
+    return [a * w - b * v for v, w in zip(row, other)]
 
 
-def _bounds(rows: Rows, column: int, size: int) -> tuple[list[Row], list[Row]] | None:
-    """Return a variable's bounds, if they are linear and the symbols tell which of them holds."""
-    if any(abs(row[column]) > 1 for row in rows):
-        return None
-    cleared = [(row[column], (*row[:column], 0, *row[column + 1 :])) for row in rows]
-    lows: list[Row] = [negated(row) for sign, row in cleared if sign > 0]
-    highs: list[Row] = [row for sign, row in cleared if sign < 0]
-    alike = all(len({row[size:] for row in own}) == 1 for own in (lows, highs))
-    return (lows, highs) if alike else None
-
-
-def _wins(bounds: list[Row], place: int, sign: int) -> list[Row]:
+def _wins(bounds: Rows, place: int, column: int) -> list[Row]:
     """Return the rows for one bound to be the first of the tightest."""
-    gaps = (added(bounds[place], other, -1) for other in bounds)
-    return [
-        (sign * gap[0] - (k < place), *(sign * v for v in gap[1:]))
-        for k, gap in enumerate(gaps)
-        if k != place
-    ]
+    gaps = enumerate(_gap(bounds[place], other, column) for other in bounds)
+    return [(gap[0] - (k < place), *gap[1:]) for k, gap in gaps if k != place]
+
+
+class _Nest:
+    """Its polynomials are in the columns of the rows, and then in floors of the symbols."""
+
+    def __init__(self, size: int, width: int) -> None:
+        self._size, self._width = size, width
+        self._units = closed.ring(width - 1 + _MOST_FLOORS)[1]
+        self.floors: dict[Vector, fmpq_mpoly] = {}
+
+    def _bounds(self, rows: Rows, column: int) -> tuple[Rows, Rows] | None:
+        """Return a variable's bounds, if the symbols alone round them and choose among them."""
+        sides = [[row for row in rows if sign * row[column] > 0] for sign in (1, -1)]
+        for side in sides:
+            others = {(*row[self._size : column], *row[column + 1 :]) for row in side}
+            if len(others) != 1 or (any(*others) and any(abs(row[column]) > 1 for row in side)):
+                return None
+        return sides[0], sides[1]
+
+    def _at(self, polynomial: fmpq_mpoly, bound: Row, column: int) -> fmpq_mpoly:
+        """Put in the last integer that a bound allows."""
+        units, way = self._units, -1 if bound[column] > 0 else 1
+        whole, sign, floor = [*bound[:column], 0, *bound[column + 1 :]], 0, Vector()
+        if abs(bound[column]) > 1:
+            whole, sign, floor = reduced_floor(bound[: self._size], abs(bound[column]))
+        if not (sign or any(whole[1:])):
+            return polynomial.subs({column - 1: way * whole[0]})
+        form = sum([unit * (way * a) for unit, a in zip(units, whole) if a])
+        if sign and floor not in self.floors:
+            if len(self.floors) == _MOST_FLOORS:
+                raise _NoNest
+            self.floors[floor] = units[self._width + len(self.floors)]
+        if sign:
+            form += self.floors[floor] * (way * sign)
+        return polynomial.compose(*units[1:column], form, *units[column + 1 :])
+
+    def summed(self, rows: Rows, left: Row, polynomial: fmpq_mpoly) -> _Pieces:
+        """Sum over the columns that are ``left``."""
+        if not left:
+            return [(rows, polynomial)]
+        choices = [(column, own) for column in left if (own := self._bounds(rows, column))]
+        if not choices:
+            raise _NoNest
+        column, (lows, highs) = min(choices, key=lambda choice: math.prod(map(len, choice[1])))
+        total, pieces = _up_to(polynomial, column - 1), _Pieces()
+        outer = [row for row in rows if not row[column]]
+        for (i, low), (j, high) in itertools.product(enumerate(lows), enumerate(highs)):
+            new = [_gap(low, high, column), *_wins(lows, i, column), *_wins(highs, j, column)]
+            if found := tightened(outer + new, self._width):
+                inner = self._at(total, high, column) - self._at(total - polynomial, low, column)
+                pieces += self.summed(found[0], [k for k in left if k != column], inner)
+            if len(pieces) > _MOST_PIECES:
+                raise _NoNest
+        return pieces
 
 
 def summed(
-    rows: Rows, size: int, left: Row, polynomial: fmpq_mpoly
-) -> list[tuple[Rows, fmpq_mpoly]] | None:
-    """Sum over the columns that are ``left``. Return disjoint pieces, or ``None`` if it cannot."""
-    if not left:
-        return [(rows, polynomial)]
-    choices = [(column, own) for column in left if (own := _bounds(rows, column, size))]
-    if not choices:
+    symbols: Sequence[Symbol], width: int, rows: Rows, weight: Polynomial
+) -> list[tuple[Rows, Part]] | None:
+    """Return the sum on disjoint pieces, with rows in the symbols; ``None`` if it is no nest."""
+    size, spare = len(symbols) + 1, (0,) * _MOST_FLOORS
+    start = closed.part_of({e + spare: c for e, c in weight.items()}, range(width - 1 + len(spare)))
+    nest = _Nest(size, width)
+    try:
+        pieces = nest.summed(rows, range(size, width), start.polynomial)
+    except _NoNest:
         return None
-    column, (lows, highs) = min(choices, key=lambda choice: math.prod(map(len, choice[1])))
-    width, pieces = len(rows[0]), list[tuple[Rows, fmpq_mpoly]]()
-    total = _up_to(polynomial, column - 1)
-    for (i, low), (j, high) in itertools.product(enumerate(lows), enumerate(highs)):
-        new = [added(high, low, -1), *_wins(lows, i, 1), *_wins(highs, j, -1)]
-        if (found := tightened([*(row for row in rows if not row[column]), *new], width)) is None:
-            continue
-        inner = _at(total, column, high) - _at(total - polynomial, column, low)
-        more = summed(found[0], size, [k for k in left if k != column], inner)
-        if more is None or len(pieces := pieces + more) > _MOST_PIECES:
-            return None
-    return pieces
+    every = (*symbols, *[floor_of(symbols, floor) for floor in nest.floors])
+    context, (one, *units) = closed.ring(len(every))
+    images = [*units[: size - 1], *[one] * (width - size), *units[size - 1 :], *[one] * len(spare)]
+    images = images[: len(start.symbols)]
+    return [
+        ([row[:size] for row in own], Part(total.compose(*images, ctx=context), every))
+        for own, total in pieces
+    ]
