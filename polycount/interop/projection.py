@@ -24,6 +24,7 @@ _MOST_PAIRS = 30  # Of a lower and an upper bound.
 _MOST_STEPS, _MOST_VALUES = 20, 6
 
 _Pair: TypeAlias = tuple[Row, Row]
+_Problem: TypeAlias = tuple[int, Rows, Rows]  # A width, inequalities and equations.
 
 
 class TooHard(Exception):
@@ -88,8 +89,8 @@ def _easiest_first(rows: Rows, first: int) -> list[int]:
     return sorted(costs, key=costs.__getitem__)
 
 
-def _cases(found: Reduction, first: int) -> list[tuple[int, Rows, Rows]]:
-    """Return the width, rows and equations of some simpler problems with the same projection."""
+def _cases(found: Reduction, first: int) -> list[_Problem]:
+    """Return some simpler problems that together have the same projection."""
     for column in _easiest_first(found.rows, first):
         if (rest := _eliminated(found.rows, column, first)) is not None:
             return [(len(rest[0]) if rest else first, rest, ())]
@@ -105,21 +106,23 @@ def of_projection(
 ) -> list[Region]:
     """Quantify away the columns after some symbols. The regions that are left may overlap."""
     ways: list[Region] = []
-    pending: list[tuple[Region, Reduction | None]] = [
-        ((), reduced(symbols, width, rows, equations))
+    pending: list[tuple[Region, Sequence[Symbol], _Problem]] = [
+        ((), symbols, (width, rows, equations))
     ]
-    for steps, (conditions, found) in enumerate(pending):
-        if found is None:
-            continue
+    for steps, (conditions, known, problem) in enumerate(pending):
         if steps > _MOST_STEPS:
             raise TooHard
+        if (found := reduced(known, *problem)) is None:
+            continue
         conditions, first = conditions + found.equations, len(found.symbols) + 1
         if any(any(row[first:]) for row in found.rows):
-            pending += [(conditions, reduced(found.symbols, *own)) for own in _cases(found, first)]
-        else:
+            pending += [(conditions, found.symbols, own) for own in _cases(found, first)]
+        elif conditions or found.rows:
             ways.append(
                 (*conditions, *[Condition.of_row(found.symbols, row) for row in found.rows])
             )
+        else:
+            return [()]
     return ways
 
 

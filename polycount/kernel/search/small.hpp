@@ -2,6 +2,7 @@
 #pragma once
 #include "../lattice.hpp"
 #include "../tableau.hpp"
+#include "polygon.hpp"
 
 namespace polycount {
 
@@ -12,7 +13,7 @@ class SmallSearch {
       : rows_(std::move(inequalities)), d_(rows_.width - 1), listing_(listing), budget_(budget) {
     points.width = d_;
     if (equations.height && !solve(equations)) return;
-    if (!bound()) return;
+    if (!bound() && !(straighten() && bound())) return;
     slacks_ = Matrix<Word>(d_ + 1, rows_.height), point_.assign(d_ + 1, 1);
     columns_ = transposed(rows_);
     // A row's slack counts every coordinate that is still free at its best value in the box.
@@ -33,6 +34,7 @@ class SmallSearch {
   Matrix<Word> points;
 
  private:
+  static constexpr int MOST_STRAIGHTENED = 6;  // Variables.
   Matrix<Word> rows_, images_, columns_, slacks_;
   int d_;
   const bool listing_;
@@ -56,6 +58,33 @@ class SmallSearch {
     return true;
   }
 
+  // A skewed polytope fills little of its box. In Hermite's basis it may fill more.
+  bool straighten() {
+    if (answered || listing_ || d_ > MOST_STRAIGHTENED) return false;
+    Matrix<Word> columns(0, rows_.height);
+    const Matrix<Word> all = transposed(rows_);
+    for (int k = 1; k <= d_; ++k) columns.append(all[k]);
+    echelon(columns, columns.width, true);
+    for (int i = 0; i < rows_.height; ++i)
+      for (int k = 0; k < d_; ++k) rows_[i][k + 1] = columns[k][i];
+    return answered = true;
+  }
+
+  // So many lines take about as long as a polygon does.
+  Word lines_per_polygon() const { return 40 + 2 * rows_.height; }
+
+  // Counts the last two coordinates at once.
+  void add_polygon(Word low, Word high) {
+    Polygon polygon(low, high);
+    for (int i = 0; i < rows_.height; ++i) {
+      Word constant = slacks_[d_ - 2][i];
+      for (int k : {d_ - 1, d_}) constant -= rows_[i][k] * (rows_[i][k] > 0 ? high_[k] : low_[k]);
+      polygon.add(constant, rows_[i][d_ - 1], rows_[i][d_]);
+    }
+    found = plus(found, polygon.count());
+    budget_ -= rows_.height * lines_per_polygon();
+  }
+
   bool bound() {
     Matrix<Word> forms = constants_last(rows_);
     for (int k = 0; k < d_; ++k) forms.append()[k] = 1;
@@ -71,7 +100,9 @@ class SmallSearch {
       }
       if (low_[k] > high_[k]) return false;
       // A simplex fills 1 / k! of its box.
-      if (k < d_ || listing_) lines *= std::max(1.0, double(high_[k] - low_[k] + 1) / k);
+      double values = std::max(1.0, double(high_[k] - low_[k] + 1) / k);
+      if (k == d_ - 1 && !listing_) values = std::min<double>(values, lines_per_polygon());
+      if (k < d_ || listing_) lines *= values;
       if (lines * rows_.height > budget_) return answered = false;
     }
     return true;
@@ -96,6 +127,7 @@ class SmallSearch {
       if (column[i] * (least - high) > slack[i]) high = least - slack[i] / column[i];
     }
     if (k == d_ && !listing_) return void(found += std::max<Word>(0, high - low + 1));
+    if (k == d_ - 1 && !listing_ && high - low > lines_per_polygon()) return add_polygon(low, high);
     for (Word& value = point_[k] = low; value <= high && (answered = budget_ > 0); ++value) {
       if (k == d_) {
         emit();
