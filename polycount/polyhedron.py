@@ -767,12 +767,12 @@ class Polyhedron(Value):
 
         EXAMPLES::
 
-            >>> print(pc.Polyhedron([[101, 211, 307]], [10**9]).explain())
+            >>> print(pc.Polyhedron([[101, 211, 307, 401]], [10**9]).explain())
             question: count
-            rows: 1 equations and 3 inequalities in 3 variables
-            presolve: dimension 2, 3 inequalities, bounded
+            rows: 1 equations and 4 inequalities in 4 variables
+            presolve: dimension 3, 4 inequalities, bounded
             route enumeration: about ... nodes
-            route cones: about 3 bases
+            route cones: about 4 bases
             ...
         """
         return explain.report(question, self._shape(), self._options("explain", {}))

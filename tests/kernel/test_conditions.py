@@ -2,15 +2,17 @@
 
 import itertools
 import random
+from fractions import Fraction
 
 import pytest
 
 from polycount.exact.floors import Condition, Floor, Values
 from polycount.formats import plain_text
 from polycount.formats.expressions import Parser
-from polycount.formulas import conditions
+from polycount.formulas import closed, conditions
 from polycount.geometry.reduction import reduced
 from polycount.interop import algebra
+from polycount.routes.formulas import fitting
 
 BOX = list(itertools.product(range(-6, 7), repeat=2))
 
@@ -68,6 +70,23 @@ def test_conditions(seed, variants):
         for values in (Values(enumerate(x)) for x in inside):
             for symbol, image in zip(symbols, settled[1]):
                 assert values[symbol] == values.linear(Condition(*image))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_refitted_piece_keeps_its_values_and_stays_in_its_region(seed, compiled):
+    rng, changed = random.Random(seed), 0
+    for region, symbols in [random_region(rng) for _ in range(40)]:
+        terms = {tuple(rng.choices([0, 0, 1], k=len(symbols))): Fraction(k, 2) for k in (1, -1, 4)}
+        node = rng.choice([closed.constant(3), closed.part_of(terms, symbols)])
+        new_region, new_node = fitting.refitted(region, node, 2) or (None, closed.ZERO)
+        changed += new_region is not None and new_region != region
+        for x in BOX:
+            inside = Values(enumerate(x)).meet(region)
+            if new_region is not None and Values(enumerate(x)).meet(new_region):
+                assert inside and closed.at(new_node, x) == closed.at(node, x)
+            else:
+                assert not (inside and closed.at(node, x))
+    assert changed
 
 
 def test_chains(variants):

@@ -121,9 +121,9 @@ def _region(reduction: Reduction, rows: Rows) -> Region | None:
 
 
 def _multiplied(reduction: Reduction, nodes: list[Node]) -> Node:
-    if reduction.multiple == 1 and len(nodes) == 1:
-        return nodes[0]
-    return closed.multiplied([closed.constant(reduction.multiple), *nodes])
+    if reduction.multiple > 1 or not nodes:
+        nodes = [closed.constant(reduction.multiple), *nodes]
+    return closed.multiplied(nodes) if len(nodes) > 1 else nodes[0]
 
 
 def _by_loops(reduction: Reduction, weight: Polynomial | None, groups: Rows) -> _Pieces | None:
