@@ -118,12 +118,17 @@ class _Reader:
 
     def formula(self, closer: str) -> _Ways:
         """Read up to a token, which is empty at the end of the text."""
+        ways = self._union()
+        self._expect(closer)
+        return ways
+
+    def _union(self) -> _Ways:
         found, ways = _Ways(), self._statement()
-        while not self._accept(closer):
-            if self._accept("and"):
+        while (joint := self._tokens[self._position]) in ("and", "or"):
+            self._position += 1
+            if joint == "and":
                 ways = _both(ways, self._statement())
             else:
-                self._expect("or")
                 found, ways = found + ways, self._statement()
         return _limited(found + ways)
 
@@ -132,9 +137,9 @@ class _Reader:
         if token not in ("not", "exists") and (token != "(" or not self._encloses_comparison()):
             return self._chain()
         self._position += token != "("
-        self._expect("(")
         if token == "exists":
             return self._exists()
+        self._expect("(")
         ways = self.formula(")")
         return _without((), ways) if token == "not" else ways
 
@@ -147,7 +152,8 @@ class _Reader:
         return depth > 0
 
     def _exists(self) -> _Ways:
-        outer = dict(self._scope)
+        """Without brackets, a quantifier reaches as far as it can."""
+        outer, enclosed = dict(self._scope), self._accept("(")
         while len(self._scope) == len(outer) or self._accept(","):
             name = self._next()
             if not self._accept("="):
@@ -157,7 +163,7 @@ class _Reader:
             else:
                 raise TooHard
         self._expect(":")
-        ways, self._scope = self.formula(")"), outer
+        ways, self._scope = self.formula(")") if enclosed else self._union(), outer
         return _limited([found for way in ways for found in projected(way, len(outer))])
 
     def _chain(self) -> _Ways:
@@ -296,7 +302,7 @@ def _conjunction(region: Region, count: int, variables: tuple[str, ...]) -> Conj
 
 def _plain_rows(body: str, names: Sequence[str]) -> plain_text.Chains | None:
     """Read a conjunction of linear comparisons. In isl a comma makes a list, and there is no ==."""
-    if "," in body or "==" in body or not OF_ISL.isdisjoint(map(str.lower, names)):
+    if "," in body or "(" in body or "==" in body or not OF_ISL.isdisjoint(map(str.lower, names)):
         return None
     return plain_text.chains(body, names)
 

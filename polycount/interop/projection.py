@@ -2,9 +2,9 @@
 Existential quantifiers that need no search: the exact steps of Pugh's Omega test.
 
 A variable goes by Fourier and Motzkin's elimination if an integer lies between any two of its
-bounds that are in order. So it is if one has the slope 1, or if they are always far apart. Else one
-is rounded first, which takes a floor of the symbols that stay. If no variable goes in these ways,
-one with few values is given each of them.
+bounds that are in order. So it is if one has the slope 1, if they mirror each other, or if they are
+always far apart. Else one is rounded first, which takes a floor of the symbols that stay. If no
+variable goes in these ways, one with few values is given each of them.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from polycount.geometry.reduction import Reduction, reduced
 from polycount.geometry.tightening import extents
 
 _MOST_PAIRS = 30  # Of a lower and an upper bound.
-_MOST_STEPS, _MOST_VALUES = 20, 6
+_MOST_STEPS, _MOST_VALUES = 20, 12
 
 _Pair: TypeAlias = tuple[Row, Row]
 _Problem: TypeAlias = tuple[int, Rows, Rows]  # A width, inequalities and equations.
@@ -42,9 +42,15 @@ def _paired(low: Row, high: Row, column: int) -> Row:
     return [b * v + a * w for v, w in zip(low, high)]
 
 
+def _is_steep(low: Row, high: Row, column: int) -> bool:
+    """Return whether neither bound is an integer, and 0 need not lie between them."""
+    mirrored = low[:column] == high[:column] and low[column + 1 :] == high[column + 1 :]
+    return low[column] > 1 and high[column] < -1 and not mirrored
+
+
 def _to_round(rows: Rows, pairs: Sequence[_Pair], column: int, first: int) -> list[Row] | None:
     """Choose a bound of each pair that may have no integer between; ``None`` if it cannot."""
-    steep = [(low, high) for low, high in pairs if low[column] > 1 and high[column] < -1]
+    steep = [pair for pair in pairs if _is_steep(*pair, column)]
     if not steep:
         return []
     gaps = extents(rows, [_paired(*pair, column) for pair in steep], len(rows[0]))

@@ -158,7 +158,8 @@ def random_rule(rng, names, depth):
     bound = [f"{letter}{depth}" for letter in "ab"[: rng.randint(1, 2)]] if kind > 4 else []
     one, other = (random_rule(rng, names + bound * 2, depth - 1) for _ in range(2))
     if bound:
-        return f"exists ({', '.join(bound)} : {one} and {other} and -1 <= {bound[0]} <= i + 3)"
+        body = f"{', '.join(bound)} : {one} and {other} and -1 <= {bound[0]} <= i + 3"
+        return rng.choice(["exists ({})", "(exists {})", "exists {} or j = 2"]).format(body)
     return f"not ({one} and {other})" if kind == 3 else f"({one} or {other})"
 
 
