@@ -65,6 +65,11 @@ def test_the_text_does_not_depend_on_the_kernel(seed, variants):
     assert variants(text)
 
 
+def test_a_table_of_few_values_is_in_lowest_terms(backend):
+    h = pc.CountingFunction.from_constraints("3i + 5j <= n <= 9, i >= 0, j >= 0", "n")
+    assert str(h.piecewise()) == "[1, 1, 1, 2, 2, 3, 4, 4, 5, 6][n mod 10] if 0 <= n <= 9 else 0"
+
+
 def test_coefficients():
     q = pc.Polyhedron([[1, 2, 3]], [1]).ehrhart_quasipolynomial()
     ways = change_ways([1, 2, 3], 30)

@@ -8,6 +8,7 @@ from collections.abc import Sequence, Set
 from typing import TypeAlias
 
 from flint import fmpq
+from gmpy2 import mpq
 
 from polycount.exact import lattice
 from polycount.exact.floors import Condition, Lookup, Region, Symbol
@@ -121,14 +122,13 @@ def _fitted(region: Region, part: Part, inside: Sequence[Vector]) -> list[_Piece
     if not (found := _around(support, values.keys(), region, not above.is_constant())):
         return [(region, part)]
     simple, points = found
-    fit = _through(points, [values[point] for point in points])
-    pieces: list[_Piece] = [] if fit else [(simple, part)]
-    if fit is None and len(points[0]) == 1:
-        (first,), (last,) = points[0], points[-1]
-        fit = shortening.table([values.get((n,), 0) for n in range(first, last + 1)], first)
-    if fit:
-        pieces.append((simple, Part(fit.polynomial / below, fit.symbols) if below > 1 else fit))
-    return pieces
+    if fit := _through(points, [values[point] for point in points]):
+        return [(simple, Part(fit.polynomial / below, fit.symbols) if below > 1 else fit)]
+    if len(points[0]) > 1:
+        return [(simple, part)]
+    (first,), (last,) = points[0], points[-1]
+    entries = [mpq(values.get((n,), 0), below) for n in range(first, last + 1)]
+    return [(simple, part), (simple, shortening.table(entries, first))]
 
 
 def refitted(region: Region, node: Node, count: int) -> _Piece | None:
