@@ -387,7 +387,8 @@ class CountingFunction(Value):
         """
         Return the count, or the sum of a weight, as a closed formula on each chamber.
 
-        The options are those of :meth:`Polyhedron.count`. The work stays in one process.
+        The options are those of :meth:`Polyhedron.count`. Only a factor without parameters is
+        shared among workers.
 
         EXAMPLES::
 

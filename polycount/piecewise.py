@@ -24,7 +24,7 @@ def _is_plain(node: Node) -> bool:
     if type(node) is closed.Sum or (size := closed.size(node)) > _SHORT:
         return False
     return size <= _SHORT_WITH_FLOORS or not any(
-        closed.has_floors(part) and len(part.polynomial) > _SHORT_WITH_FLOORS
+        closed.may_have_floors(part) and len(part.polynomial) > _SHORT_WITH_FLOORS
         for part in closed.leaves(node)
     )
 
@@ -107,17 +107,16 @@ class PiecewiseQuasiPolynomial(ClosedForm):
         return intervals.eventually(self._tree(), residue).of(self._tree())
 
     def _node(self, linear: bool = False) -> Node:
-        if len(forms := self._forms(linear)) == 1:
-            return forms[0]
-        lengths = list(map(len, self._texts(linear)))
-        return forms[lengths.index(min(lengths))]
+        forms = self._forms(linear)
+        return forms[0] if len(forms) == 1 else self._shortest(linear)[1]
 
     def __str__(self) -> str:
-        return min(self._texts(False), key=len)
+        return self._shortest(False)[0]
 
     @cached_method
-    def _texts(self, linear: bool) -> list[str]:
-        return [as_text(form, self._names) for form in self._forms(linear)]
+    def _shortest(self, linear: bool) -> tuple[str, Node]:
+        written = [(as_text(form, self._names), form) for form in self._forms(linear)]
+        return min(written, key=lambda pair: len(pair[0]))
 
     @cached_method
     def _forms(self, linear: bool) -> list[Node]:

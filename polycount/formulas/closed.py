@@ -111,11 +111,11 @@ def reach(node: Node) -> int:
     return max([1, *(height(c) ** 2 for c in conditions_in(node)), *map(reach, children(node))])
 
 
-def has_floors(node: Node) -> bool:
+def may_have_floors(node: Node) -> bool:
     """Return whether a formula may hold other symbols than parameters, which always come first."""
     if type(node) is Part:
         return bool(node.symbols) and type(node.symbols[-1]) is not int
-    return type(node) is Choice or any(map(has_floors, children(node)))
+    return type(node) is Choice or any(map(may_have_floors, children(node)))
 
 
 def is_zero(node: Node) -> bool:

@@ -105,7 +105,7 @@ def settled_pieces(pieces: Iterable[tuple[Region, Node]]) -> list[tuple[Region, 
     kept = []
     for region, node in pieces:
         equations = [c for c in region if c.equation]
-        if equations or (len(region) > 1 and closed.has_floors(node)):
+        if equations or (len(region) > 1 and closed.may_have_floors(node)):
             symbols = closed.symbols_in(node)
             if (found := settled(region, symbols)) is None:
                 continue

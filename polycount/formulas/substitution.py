@@ -93,6 +93,11 @@ def _composed(part: Part, images: Mapping[Symbol, Linear]) -> Part:
     return Part(part.polynomial.compose(*forms, ctx=context), tuple(symbols))
 
 
+def with_distinct_symbols(part: Part) -> Part:
+    """Collect the terms of a polynomial in which a floor may have two places."""
+    return part if len(set(part.symbols)) == len(part.symbols) else _composed(part, {})
+
+
 def without_squared_halves(node: Node) -> Node:
     """Use that z - 2 floor(z/2) is its own square, if that leaves fewer terms."""
     if type(node) is not Part or not 4 < len(node.polynomial) < 1000:

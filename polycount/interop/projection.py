@@ -43,7 +43,7 @@ def _paired(low: Row, high: Row, column: int) -> Row:
 
 
 def _is_steep(low: Row, high: Row, column: int) -> bool:
-    """Return whether neither bound is an integer, and 0 need not lie between them."""
+    """Return whether two bounds may be fractions. Mirrored ones, -t <= 2x <= t, always hold 0."""
     mirrored = low[:column] == high[:column] and low[column + 1 :] == high[column + 1 :]
     return low[column] > 1 and high[column] < -1 and not mirrored
 
@@ -57,6 +57,7 @@ def _to_round(rows: Rows, pairs: Sequence[_Pair], column: int, first: int) -> li
     assert gaps is not None
     chosen: list[Row] = []
     for (low, high), (least, _) in zip(steep, gaps):
+        # Pugh's dark shadow: bounds so far apart have an integer between them.
         is_wide = least is not None and least >= (low[column] - 1) * (-high[column] - 1)
         if is_wide or low in chosen or high in chosen:
             continue

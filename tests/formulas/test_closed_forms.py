@@ -132,6 +132,21 @@ def test_a_factor_without_parameters(weight, backend):
         pc.CountingFunction.from_constraints("0 <= i < n, 0 <= a <= 2b", "n").piecewise()
 
 
+def test_a_weight_that_cancels_on_a_factor_hides_no_infinite_sum(backend):
+    hexagon = "-1 <= a <= 1 and -1 <= b <= 1 and -1 <= a + b <= 1"
+    assert pc.CountingFunction.from_constraints(f"0 <= i < n, {hexagon}", "n").piecewise("a") == 0
+    with pytest.raises(pc.UnboundedError):
+        pc.CountingFunction.from_constraints(f"i >= n, {hexagon}", "n").piecewise("a")
+    with pytest.raises(pc.UnboundedError):
+        pc.IntegerSet(f"[n] -> {{ [i, a, b] : i >= n and {hexagon} }}").piecewise("a*i")(0)
+
+
+@pytest.mark.parametrize("weight", ["i*j", "i*j^6 - j^7"])
+def test_a_floor_that_arises_twice_is_one_symbol(weight, backend):
+    h = pc.CountingFunction.from_constraints("3i <= n <= 3i + 2, 0 <= 3j <= n", "n")
+    assert not re.search(r"(f1|floor\(n/3\))(\^\d)?\*\1", str(h.piecewise(weight)))
+
+
 def test_a_large_factor_without_parameters_needs_no_formula(compiled):
     coins = [1237, 4513, 7919, 3571, 911, 2003]
     signs = ", ".join(f"x{k} >= 0" for k in range(len(coins)))

@@ -56,16 +56,10 @@ struct Powers {
     for (int i = 0; i < terms.height; ++i) {
       const Word* term = terms[i];
       Words form(terms.width);
-      for (int k = 1; k;) {
-        Word factor = term[0];
-        for (k = 1; k < terms.width; ++k) {
-          for (int j = 0; j < form[k]; ++j) factor = times(factor, term[k] - j) / (j + 1);
-          if ((term[k] - form[k]) % 2) factor = -factor;
-        }
+      do {
         Word& entry = found.try_emplace(form, degree + 1).first->second[order(term)];
-        entry = plus(entry, factor);
-        for (k = terms.width - 1; k && form[k]++ == term[k]; --k) form[k] = 0;
-      }
+        entry = plus(entry, factor_of(form, term));
+      } while (advance(form, term));
     }
     factors.width = int(degree) + 1;
     for (const auto& [form, row] : found) {
@@ -73,6 +67,25 @@ struct Powers {
       forms.append(form.data());
       factors.append(row.data());
     }
+  }
+
+  // The term's coefficient, times the signed binomials of a finite difference.
+  static Word factor_of(const Words& form, const Word* term) {
+    Word factor = term[0];
+    for (size_t k = 1; k < form.size(); ++k) {
+      for (int j = 0; j < form[k]; ++j) factor = times(factor, term[k] - j) / (j + 1);
+      if ((term[k] - form[k]) % 2) factor = -factor;
+    }
+    return factor;
+  }
+
+  // Goes to the next form below the term's exponents. False after the last.
+  static bool advance(Words& form, const Word* term) {
+    for (size_t k = 1; k < form.size(); ++k) {
+      if (form[k]++ < term[k]) return true;
+      form[k] = 0;
+    }
+    return false;
   }
 };
 

@@ -178,10 +178,11 @@ struct Reduction {
     if (steep.empty() || !find_extents(as_matrix(rows, width), as_matrix(steep, width), ranges))
       return false;
     for (size_t i = 0; i < steep.size(); ++i) {
-      const Word slack = ranges[i].ends[0];
-      if (!ranges[i].bounded[0] || slack >= gcd_from(steep[i], first())) continue;
+      if (!ranges[i].bounded[0]) continue;
+      const Word highest = ranges[i].ends[0];
+      if (highest >= gcd_from(steep[i], first())) continue;
       pending.push_back(steep[i]);
-      promote(isolate(), slack);
+      promote(isolate(), highest);
       pending.pop_back();
       return true;
     }

@@ -13,7 +13,13 @@ class SmallSearch {
       : rows_(std::move(inequalities)), d_(rows_.width - 1), listing_(listing), budget_(budget) {
     points.width = d_;
     if (equations.height && !solve(equations)) return;
-    if (!bound() && !(straighten() && bound())) return;
+    bool may_have_points = bound();
+    if (!answered && !listing_ && d_ <= MOST_STRAIGHTENED) {
+      straighten();
+      answered = true;
+      may_have_points = bound();
+    }
+    if (!may_have_points) return;
     slacks_ = Matrix<Word>(d_ + 1, rows_.height), point_.assign(d_ + 1, 1);
     columns_ = transposed(rows_);
     // A row's slack counts every coordinate that is still free at its best value in the box.
@@ -59,15 +65,13 @@ class SmallSearch {
   }
 
   // A skewed polytope fills little of its box. In Hermite's basis it may fill more.
-  bool straighten() {
-    if (answered || listing_ || d_ > MOST_STRAIGHTENED) return false;
+  void straighten() {
     Matrix<Word> columns(0, rows_.height);
     const Matrix<Word> all = transposed(rows_);
     for (int k = 1; k <= d_; ++k) columns.append(all[k]);
     echelon(columns, columns.width, true);
     for (int i = 0; i < rows_.height; ++i)
       for (int k = 0; k < d_; ++k) rows_[i][k + 1] = columns[k][i];
-    return answered = true;
   }
 
   // So many lines take about as long as a polygon does.

@@ -34,10 +34,8 @@ def closed_form(question: Piecewise) -> Work[Node]:
         return closed.ZERO
     groups = _groups(reduction)
     while fixed := _fixed_group(reduction, groups):
-        reduction, weight = yield from _without(fixed, reduction, weight)
+        reduction, weight = yield from _summed_out(fixed, reduction, weight)
         groups = _groups(reduction)
-        if weight == {} or not reduction.multiple:
-            return closed.ZERO
     pieces = _by_loops(reduction, weight, groups)
     if pieces is None:
         pieces = yield from result_of_steps(_by_cones(reduction, weight, groups), "cones")
@@ -82,7 +80,7 @@ def _rows_of(group: Row, reduction: Reduction) -> list[Vector]:
 
 
 def _fixed_group(reduction: Reduction, groups: Rows) -> Row | None:
-    """Find a factor that no symbol moves. The cones of an interval cost less than a question."""
+    """Find a factor that no symbol moves. An interval is too quickly summed to count as one."""
     first = len(reduction.symbols) + 1
     for group in groups:
         moved = (row[k] for row in reduction.rows if any(row[1:first]) for k in group)
@@ -91,7 +89,7 @@ def _fixed_group(reduction: Reduction, groups: Rows) -> Row | None:
     return None
 
 
-def _without(
+def _summed_out(
     group: Row, reduction: Reduction, weight: Polynomial | None
 ) -> Work[tuple[Reduction, Polynomial | None]]:
     """Sum over a fixed factor, for which the planner has faster routes than formulas."""
@@ -100,7 +98,7 @@ def _without(
     shape = Shape(size, Constraints(size, own, ()))
     kept = [k for k in range(reduction.width) if k not in group]
     rows = [[row[k] for k in kept] for row in reduction.rows if not any(row[k] for k in group)]
-    rest = reduction._replace(width=len(kept), rows=rows)
+    rest = reduction._replace(width=len(kept), rows=rows, images=())
     if weight is None:
         count = yield from Count(shape).asked(free=True)
         return rest._replace(multiple=rest.multiple * int(count)), None
@@ -112,7 +110,8 @@ def _without(
     for outer, part in parts.items():
         if total := (yield from Sum(shape, part).asked(free=True)):
             sums[outer] = total
-    return rest, sums
+    # If the weight cancels, the other factors must still be seen to be bounded.
+    return (rest, sums) if sums else (rest._replace(multiple=0), None)
 
 
 def _region(reduction: Reduction, rows: Rows) -> Region | None:
@@ -121,7 +120,7 @@ def _region(reduction: Reduction, rows: Rows) -> Region | None:
 
 
 def _multiplied(reduction: Reduction, nodes: list[Node]) -> Node:
-    if reduction.multiple > 1 or not nodes:
+    if reduction.multiple != 1 or not nodes:
         nodes = [closed.constant(reduction.multiple), *nodes]
     return closed.multiplied(nodes) if len(nodes) > 1 else nodes[0]
 

@@ -105,7 +105,7 @@ def _around(
     Their hull may stand for the conditions with floors. If not, ``floors`` lets those stay.
     """
     hull, plain = _hull(support), tuple([c for c in region if not has_floors((c,))])
-    for more in (plain, region)[: 1 + floors]:
+    for more in [plain, region] if floors else [plain]:
         points = few_points(hull + more, len(support[0]))
         assert points, "the hull lies in the region's own box"
         if inside >= set(points) and (simple := simplified(hull + more)) is not None:
@@ -134,7 +134,7 @@ def _fitted(region: Region, part: Part, inside: Sequence[Vector]) -> list[_Piece
 def refitted(region: Region, node: Node, count: int) -> _Piece | None:
     """Return a piece with the same values, as a plain polynomial or a table if that is shorter."""
     given = region, node
-    if len(region) < 2 or not (closed.has_floors(node) or has_floors(region)):
+    if len(region) < 2 or not (closed.may_have_floors(node) or has_floors(region)):
         return given
     if (inside := few_points(region, count)) is None:
         return given

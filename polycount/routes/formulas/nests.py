@@ -17,6 +17,7 @@ from polycount.exact.floors import Symbol, floor_of, reduced_floor
 from polycount.exact.numbers import Row, Rows, Vector
 from polycount.formulas import closed
 from polycount.formulas.closed import Part
+from polycount.formulas.substitution import with_distinct_symbols
 from polycount.formulas.weights import Polynomial
 from polycount.geometry.tightening import tightened
 
@@ -120,7 +121,6 @@ def summed(
     context, (one, *units) = closed.ring(len(every))
     images = [*units[: size - 1], *[one] * (width - size), *units[size - 1 :], *[one] * len(spare)]
     images = images[: len(start.symbols)]
-    return [
-        ([row[:size] for row in own], Part(total.compose(*images, ctx=context), every))
-        for own, total in pieces
-    ]
+    parts = (Part(total.compose(*images, ctx=context), every) for _, total in pieces)
+    regions = ([row[:size] for row in own] for own, _ in pieces)
+    return list(zip(regions, map(with_distinct_symbols, parts)))

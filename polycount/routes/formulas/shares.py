@@ -13,6 +13,7 @@ from polycount.exact.floors import CLASSES, Floor, Symbol, floor_of
 from polycount.exact.numbers import Row, Rows, check_terms, common_denominator
 from polycount.formulas import closed
 from polycount.formulas.closed import Node, Part, Sum
+from polycount.formulas.substitution import with_distinct_symbols
 from polycount.formulas.weights import Polynomial, Powers, most_forms
 from polycount.kernel import formulas, tried
 from polycount.routes.formulas import cells
@@ -36,9 +37,8 @@ class Shares(NamedTuple):
     def total(self, polynomial: fmpq_mpoly, vertices: Row) -> Node:
         """Return the sum over some vertices, given that of their polynomials."""
         rest = [part for vertex in vertices for part in self.others[vertex]]
-        return (
-            Sum([Part(polynomial, self.symbols), *rest]) if rest else Part(polynomial, self.symbols)
-        )
+        whole = with_distinct_symbols(Part(polynomial, self.symbols))
+        return Sum([whole, *rest]) if rest else whole
 
 
 def of_cones(
@@ -83,7 +83,8 @@ def _in_kernel(
         return None
     every, texts = found
     sums = [fmpq_mpoly(text, closed.ring(len(every))[0]) for text in texts]
-    return [Part(total / below if below > 1 else total, every) for total in sums]
+    sums = [total / below for total in sums] if below > 1 else sums
+    return [with_distinct_symbols(Part(total, every)) for total in sums]
 
 
 def on_cells(
