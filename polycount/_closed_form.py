@@ -37,8 +37,9 @@ class ClosedForm(Value):
     A function of integers that prints as a formula.
 
     Formulas are added, subtracted and multiplied, with each other and with rationals; their
-    parameters are matched by name. ``==`` compares their values, with the parameters by place. It
-    is exact, and raises :class:`LimitError` if that is too costly.
+    parameters are matched by name. ``==`` compares their values, with the parameters by place; to
+    match them by name, ask whether ``f - g == 0``. It is exact, and raises :class:`LimitError` if
+    that is too costly.
 
     EXAMPLES::
 

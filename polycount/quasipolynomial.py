@@ -70,7 +70,8 @@ class QuasiPolynomial(ClosedForm):
             if first.data() == second.data():
                 return True
             with suppress(LimitError):  # Waves are unique on one lattice.
-                if first.parameters == second.parameters:
+                known = first.knows_its_waves and second.knows_its_waves
+                if known and first.parameters == second.parameters:
                     return first.tabulated.data() == second.tabulated.data()
         return super()._equals(other)
 

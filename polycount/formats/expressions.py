@@ -397,7 +397,8 @@ class Parser:
         result, divided = self._signed() if first is None else first, False
         while True:
             token, previous = self._token, self._tokens[self._position - 1]
-            if token.text == "//" or (token.text == "%" and self._takes_remainders()):
+            is_remainder = token.text in ("%", "mod") and token.text not in (self._known or ())
+            if token.text == "//" or (is_remainder and self._takes_remainders()):
                 result = self._divided(result)
                 continue
             if self._at_interval():

@@ -61,7 +61,7 @@ def constant(value: Any) -> Part:
 
 
 ZERO = constant(0)
-_MOST_COLLECTED = 20_000  # Terms.
+_MOST_COLLECTED = 200_000  # Terms.
 
 
 def part_of(terms: Mapping[Vector, Rational], symbols: Sequence[Symbol]) -> Part:

@@ -80,6 +80,18 @@ def opposite(condition: Condition, gap: int = 1) -> Condition:
     return Condition(tuple([(s, -a) for s, a in condition.terms]), -condition.constant - gap)
 
 
+def negations(condition: Condition) -> list[Condition]:
+    """Return the ways for a condition to fail, which exclude each other."""
+    if not condition.equation:
+        return [opposite(condition)]
+    floor, *_, remainder = condition.sides() if condition.terms else (None, 0)
+    if floor is None or not 0 <= remainder < floor.modulus:
+        return [opposite(condition), Condition(condition.terms, condition.constant - 1)]
+    # z mod m != r is (z - r) mod m >= 1.
+    moved = floor._replace(constant=floor.constant - remainder)
+    return [Condition((*moved.terms, (moved, -moved.modulus)), moved.constant - 1)]
+
+
 def inequalities(region: Region) -> list[Condition]:
     """Write each equation as two inequalities."""
     return [Condition(*c[:2]) for c in region] + [opposite(c, 0) for c in region if c.equation]

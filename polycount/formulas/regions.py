@@ -11,7 +11,7 @@ from polycount.exact.floors import Region
 from polycount.exact.numbers import check_terms
 from polycount.formulas import closed
 from polycount.formulas.closed import Choice, Node, Part, Product, Sum
-from polycount.formulas.conditions import inequalities, opposite, settled, simplified
+from polycount.formulas.conditions import inequalities, negations, opposite, settled, simplified
 from polycount.formulas.substitution import Substitution, without_squared_halves
 
 # Past this size, shortening costs more than the formula did, and leaves it long all the same.
@@ -43,7 +43,7 @@ def joined(pieces: Sequence[tuple[Region, Node]]) -> Node:
         many = len(pieces) > _FEW_PIECES and type(node) is Part and len(node.polynomial)
         alike = groups.setdefault(many and node.polynomial.leading_coefficient(), [])
         for known, own in alike:
-            same = type(known) is type(node) and _same(known, node)
+            same = are_alike(known, node)
             if (same or _agree(known, own, node, region)) and _joins(own, region, same):
                 break
         else:
@@ -88,7 +88,10 @@ def _agree(known: Node, where: Sequence[Region], node: Node, region: Region) -> 
     return not _on_walls(Part(one - other, symbols), walls).polynomial
 
 
-def _same(first: Node, second: Node) -> bool:
+def are_alike(first: Node, second: Node) -> bool:
+    """Return whether two formulas have the same terms. If not, they may still be equal."""
+    if type(first) is not type(second):
+        return False
     if type(first) is Part:
         if len(first.polynomial) != len(second.polynomial):
             return False
@@ -97,7 +100,7 @@ def _same(first: Node, second: Node) -> bool:
     ones, others = closed.children(first), closed.children(second)
     if type(first) is Choice or len(ones) != len(others):
         return first is second
-    return all(type(a) is type(b) and _same(a, b) for a, b in zip(ones, others))
+    return all(map(are_alike, ones, others))
 
 
 def settled_pieces(pieces: Iterable[tuple[Region, Node]]) -> list[tuple[Region, Node]]:
@@ -122,14 +125,15 @@ def minus(region: Region, others: Iterable[Region]) -> list[Region]:
     """Return disjoint regions that make up one without some others."""
     parts = [region]
     for other in others:
-        rows, kept = inequalities(other), []
+        kept = []
         for part in parts:
             if simplified([*part, *other]) is None:
                 kept.append(part)
                 continue
-            new = [row for row in rows if row not in part]
-            cuts = (simplified([*part, *new[:k], opposite(row)]) for k, row in enumerate(new))
-            kept += [cut for cut in cuts if cut is not None]
+            new = [condition for condition in other if condition not in part]
+            for k, condition in enumerate(new):
+                cuts = (simplified([*part, *new[:k], way]) for way in negations(condition))
+                kept += [cut for cut in cuts if cut is not None]
         parts = kept
     return parts
 

@@ -19,6 +19,8 @@ from polycount.exact.floors import (
 from polycount.formulas import closed
 from polycount.formulas.closed import Choice, Node, Part, Product, Sum
 
+_FEW_TERMS = 4  # So few are left as they are, unless two halves may cancel.
+
 
 class Substitution:
     """Puts linear forms in for some symbols, all at once, and reduces the floors around those."""
@@ -100,12 +102,13 @@ def with_distinct_symbols(part: Part) -> Part:
 
 def without_squared_halves(node: Node) -> Node:
     """Use that z - 2 floor(z/2) is its own square, if that leaves fewer terms."""
-    if type(node) is not Part or not 4 < len(node.polynomial) < 1000:
+    if type(node) is not Part or not 1 < len(node.polynomial) < 1000:
         return node
     halves = [
         s for s in node.symbols if type(s) is Floor and s.modulus == 2 and s.constant in (0, 1)
     ]
-    if not (halves := halves and [s for s in closed.used(node) if s in halves]):
+    halves = halves and [s for s in closed.used(node) if s in halves]
+    if len(halves) < (1 if len(node.polynomial) > _FEW_TERMS else 2):
         return node
     # floor((z + 1)/2) is z - floor(z/2).
     odd = {s: ((*s.terms, (s._replace(constant=0), -1)), 0) for s in halves if s.constant}

@@ -76,6 +76,7 @@ class Formula:
         self.parameters, self.rest, self._tabulate = parameters, rest, tabulate
         self.tables = {key: tables[key] for key in sorted(tables) if any(tables[key])}
         self.has_rest = not closed.is_zero(rest)
+        self.knows_its_waves = bool(tabulate) or not self.has_rest
 
     @classmethod
     def of_tree(cls, node: Node, count: int) -> Formula:

@@ -18,7 +18,7 @@ from polycount.exact.floors import Condition, Floor, Region
 from polycount.exact.numbers import Rational, common_denominator
 from polycount.formats import plain_text
 from polycount.formulas.code import OF_ISL
-from polycount.formulas.conditions import as_rows, columns, has_floors, simplified
+from polycount.formulas.conditions import as_rows, columns, has_floors, negations, simplified
 from polycount.formulas.regions import minus
 from polycount.interop.isl import Conjunction, Sets, installed
 from polycount.interop.projection import TooHard, of_projection, projected
@@ -183,7 +183,10 @@ class _Reader:
         if relation == "!=":
             if not (_is_whole(left) and _is_whole(right)):
                 raise TooHard
-            return self._compared(left, "<", right) + self._compared(left, ">", right)
+            if self._has_maxima:
+                return self._compared(left, "<", right) + self._compared(left, ">", right)
+            ((equation,),) = self._compared(left, "=", right)
+            return [(way,) for way in negations(equation)]
         form = _plus(right, left, -1) if relation[0] == "<" else _plus(left, right, -1)
         if relation in ("<", ">"):
             form[None] = form.get(None, 0) - 1
@@ -289,7 +292,8 @@ class PlainSet(NamedTuple):
 def _disjoint(ways: _Ways) -> _Ways:
     if len(ways) == 1:
         return ways
-    kept = [region for region in map(simplified, ways) if region is not None]
+    # Those with floors come last, so that no other is cut by a floor.
+    kept = sorted((own for own in map(simplified, ways) if own is not None), key=has_floors)
     return [piece for k, region in enumerate(kept) for piece in _without(region, kept[:k])]
 
 

@@ -11,7 +11,7 @@ from test_closed_forms import in_python, random_nest
 
 import polycount as pc
 from polycount.exact.floors import Floor
-from polycount.formulas import closed, intervals
+from polycount.formulas import closed, intervals, periodic, waves
 from polycount.formulas.text import as_text
 
 
@@ -68,6 +68,41 @@ def test_the_text_does_not_depend_on_the_kernel(seed, variants):
 def test_a_table_of_few_values_is_in_lowest_terms(backend):
     h = pc.CountingFunction.from_constraints("3i + 5j <= n <= 9, i >= 0, j >= 0", "n")
     assert str(h.piecewise()) == "[1, 1, 1, 2, 2, 3, 4, 4, 5, 6][n mod 10] if 0 <= n <= 9 else 0"
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_sums_in_one_parameter_keep_their_values_when_joined(seed, compiled):
+    rng = random.Random(seed)
+
+    def term():
+        step, start = rng.choice([1, 2, 3, 400]), rng.choice([0, 3, -5, 40, 700])
+        more = rng.choice(["", ", n <= 50", ", n <= 900", ", 3j = n", ", 0 <= 2j <= i"])
+        return formula(f"{start} <= {step}*i <= n{more}")
+
+    first, second, third = term(), term(), term()
+    tree = (first - 2 * second * third + third)._tree()
+    joined = intervals.tabulated(closed.Sum([tree]), False)
+    for n in [*range(-8, 60), *range(690, 710), *range(790, 910, 7), 10**6]:
+        assert closed.at(joined, [n]) == first(n) - 2 * second(n) * third(n) + third(n)
+
+
+def test_short_texts_in_one_parameter(backend):
+    assert str(pc.CountingFunction([[1, 2, 3]]).piecewise()).startswith(
+        "floor((y0^2 + 6*y0 + 12)/12)"
+    )
+    items = [3, 5, 8, 13, 21, 34, 55]
+    total = " + ".join(f"{a}*x{a}" for a in items)
+    f = formula(f"{total} <= n, " + ", ".join(f"0 <= x{a} <= 1" for a in items))
+    sums = [sum(itertools.compress(items, x)) for x in itertools.product((0, 1), repeat=len(items))]
+    assert [f(n) for n in range(-2, 145)] == [sum(s <= n for s in sums) for n in range(-2, 145)]
+    assert len(str(f)) < 800
+
+
+def test_products_with_a_long_period_compare_without_tables(compiled, monkeypatch):
+    q = pc.Polyhedron([list(range(1, 14))], [1]).ehrhart_quasipolynomial()
+    monkeypatch.setattr(periodic, "Constituents", None)
+    monkeypatch.setattr(waves, "Constituents", None)
+    assert q * (q + 1) == q * q + q
 
 
 def test_coefficients():

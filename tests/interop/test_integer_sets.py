@@ -213,6 +213,22 @@ def test_pughs_shadow_needs_no_isl(top, expected, backend):
     assert len(isl_plain._read(text).parts) == pc.IntegerSet(text).count() == expected
 
 
+@pytest.mark.parametrize("seed", range(16))
+def test_conditions_on_remainders_give_linear_formulas(seed, backend):
+    rng = random.Random(seed)
+    rules = [
+        rng.choice([f"i % {m} != {rng.randrange(m)}", f"(i + {rng.randrange(m)}) % {m} < 2"])
+        for m in rng.sample([3, 4, 5, 7, 100], rng.randint(1, 3))
+    ]
+    S = pc.IntegerSet(f"[n] -> {{ [i] : 1 <= i <= n and {' and '.join(rules)} }}")
+    count, total = S.piecewise(), S.piecewise("i mod 2")
+    points = [i for i in range(1, 320) if eval(" and ".join(rules))]
+    for n in [*range(-1, 30), 101, 319]:
+        assert count(n) == sum(i <= n for i in points)
+        assert total(n) == sum(i % 2 for i in points if i <= n)
+    assert "^" not in str(count)
+
+
 def test_what_is_not_plain_is_left_to_isl():
     assert pc.IntegerSet("{ [i] : exists (e = [i/2] : 2e = i and 0 <= i <= 9) }").count() == 5
     assert pc.IntegerSet("{ [i, i] : 0 <= i < 3 }").count() == 3

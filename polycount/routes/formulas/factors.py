@@ -16,7 +16,7 @@ from polycount.geometry.products import blocks
 from polycount.geometry.reduction import Reduction, reduced
 from polycount.geometry.shape import Shape
 from polycount.geometry.system import Constraints
-from polycount.routes.formulas import cells, fitting, nests, shares
+from polycount.routes.formulas import cells, fitting, nests, remainders, shares
 from polycount.routes.questions import Count, Piecewise, Sum
 from polycount.runs.jobs import Steps
 from polycount.runs.work import Work, result_of_steps
@@ -29,32 +29,47 @@ _Pieces: TypeAlias = list[tuple[Region, Node]]
 
 def closed_form(question: Piecewise) -> Work[Node]:
     """Return the formula. It raises ``UnboundedError`` if the members are no polytopes."""
-    reduction, weight = _presolved(question)
+    symbols = tuple(range(question.parameters))
+    start = Reduction(symbols, question.width, question.rows, (), (), 1)
+    return _formula(start, question.equations, question.weight, question.parameters)
+
+
+def _formula(
+    given: Reduction, equations: Rows, weight: Polynomial | None, count: int
+) -> Work[Node]:
+    reduction, weight = _presolved(given, equations, weight)
     if reduction is None or weight == {}:
         return closed.ZERO
     groups = _groups(reduction)
     while fixed := _fixed_group(reduction, groups):
         reduction, weight = yield from _summed_out(fixed, reduction, weight)
         groups = _groups(reduction)
+    if len(groups) == 1 < len(groups[0]) and (cases := remainders.cases(reduction, weight)):
+        terms = []
+        for case in cases:
+            terms.append((yield from _formula(*case, weight, count)))
+        return closed.added(terms)
     pieces = _by_loops(reduction, weight, groups)
     if pieces is None:
         pieces = yield from result_of_steps(_by_cones(reduction, weight, groups), "cones")
     pieces = regions.settled_pieces(pieces)
-    if question.parameters and len(pieces) <= _FEW_PIECES:
-        fitted = [fitting.refitted(*piece, question.parameters) for piece in pieces]
-        pieces = list(filter(None, fitted))
+    if count and len(pieces) <= _FEW_PIECES:
+        pieces = list(filter(None, [fitting.refitted(*piece, count) for piece in pieces]))
     return regions.joined(pieces)
 
 
-def _presolved(question: Piecewise) -> tuple[Reduction | None, Polynomial | None]:
+def _presolved(
+    given: Reduction, equations: Rows, weight: Polynomial | None
+) -> tuple[Reduction | None, Polynomial | None]:
     """Return the presolved rows, and the weight in their symbols and variables."""
-    width, weight, symbols = question.width, question.weight, range(question.parameters)
-    if not weight:
-        return reduced(symbols, width, question.rows, question.equations), weight
-    used = [k for k, column in enumerate(zip(*weight)) if any(column)]
+    width = given.width
+    used = [k for k, column in enumerate(zip(*weight)) if any(column)] if weight else []
     images = [(0,) * (k + 1) + (1,) + (0,) * (width - 2 - k) for k in used]
-    found = reduced(symbols, width, question.rows, question.equations, images)
-    if found is None or (found.width, found.images) == (width, images):
+    found = reduced(given.symbols, width, given.rows, equations, images)
+    if found and (given.equations or given.multiple != 1):
+        known, multiple = given.equations + found.equations, given.multiple * found.multiple
+        found = found._replace(equations=known, multiple=multiple)
+    if not (found and weight) or (found.width, found.images) == (width, images):
         return found, weight
     own = {tuple([e[k] for k in used]): c for e, c in weight.items()}
     if used and found.width > 1:

@@ -7,6 +7,7 @@ copies of one Ehrhart function, where a sum over vertices would have 2^n terms.
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -71,11 +72,16 @@ def _recognised(question: Piecewise) -> _Knapsack:
     raise NotApplicable
 
 
-def _table(weights: Row, sizes: Row) -> Node:
+def _table(bounded: list[tuple[int, int]], has_slack: bool) -> Node:
     product = fmpz_poly([1])
-    for a, size in zip(weights, sizes):
+    for a, size in bounded:
         product *= fmpz_poly(([1] + [0] * (a - 1)) * (size + 1))
-    return closed.chosen(intervals.listed(0, list(map(int, product.coeffs()))))
+    values = list(map(int, product.coeffs()))
+    if not has_slack:
+        return closed.chosen(intervals.listed(0, values))
+    *values, total = itertools.accumulate(values)
+    beyond = (Condition(((0, 1),), -len(values)),), closed.constant(total)
+    return closed.chosen([*intervals.listed(0, values), beyond])
 
 
 def _in_side(knapsack: _Knapsack, weight: Polynomial | None) -> Work[Node]:
@@ -86,8 +92,11 @@ def _in_side(knapsack: _Knapsack, weight: Polynomial | None) -> Work[Node]:
         if len(shifts) <= _MOST_SHIFTS:
             shifts = multiplied(shifts, {0: 1, a * (size + 1): -1})
     top = sum(a * size for a, size in bounded)
-    if None not in sizes and top < min(_LONGEST_TABLE, len(shifts) * len(weights)):
-        return _table(*zip(*bounded))
+    unbounded = [a for a, size in zip(weights, sizes) if size is None]
+    # Each shift takes the terms of a formula without bounds, and those have tables of their own.
+    terms_of_shifts = len(shifts) * (len(weights) if max(weights) == 1 else sum(weights))
+    if bounded and unbounded in ([], [1]) and top < min(_LONGEST_TABLE, terms_of_shifts):
+        return _table(bounded, has_slack=bool(unbounded))
     if len(shifts) > _MOST_SHIFTS:
         raise NotApplicable
     shape = Shape(len(weights), Constraints(len(weights), [], [[-1, *weights]], nonnegative=True))
