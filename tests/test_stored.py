@@ -11,7 +11,7 @@ import pytest
 from oracles import drawing_problem, margins
 
 import polycount as pc
-from polycount.routes.formulas import factors
+from polycount.routes.formulas import steps
 
 DATA = Path(__file__).with_name("data")
 KNAPSACK = pc.Polyhedron([[2, 3, 1]], [12], variables="a b c")
@@ -249,8 +249,8 @@ def test_checkpoints_of_factors_and_draws(name, tmp_path, caplog, compiled):
 
 
 def test_a_checkpoint_keeps_the_finished_parts_of_a_formula(tmp_path, monkeypatch):
-    calls, closed_form = [], factors.closed_form
-    monkeypatch.setattr(factors, "closed_form", lambda own: calls.append(own) or closed_form(own))
+    calls, closed_form = [], steps.closed_form
+    monkeypatch.setattr(steps, "closed_form", lambda own: calls.append(own) or closed_form(own))
     fresh, parts = pc.IntegerSet(UNION).piecewise(), len(calls)
     path = shutil.copy(DATA / "checkpoints-2" / "piecewise.checkpoint", tmp_path)
     assert pc.IntegerSet(UNION).piecewise(checkpoint=path) == fresh and len(calls) < 2 * parts

@@ -11,7 +11,7 @@ from contextlib import suppress
 from polycount.errors import UnboundedError
 from polycount.formulas.closed import Node
 from polycount.formulas.waves import Formula
-from polycount.routes.formulas import chambers, factors, knapsacks
+from polycount.routes.formulas import chambers, knapsacks, steps
 from polycount.routes.questions import OnChambers, Piecewise
 from polycount.runs.jobs import Stepwise as Stepwise
 from polycount.runs.work import Method, NotApplicable, Role, Work, result_of_steps
@@ -25,7 +25,7 @@ def _piecewise(question: Piecewise) -> Work[Node | None]:
         with suppress(NotApplicable):
             return (yield from knapsacks.closed_form(question))
     try:
-        return (yield from factors.closed_form(question))
+        return (yield from steps.closed_form(question))
     except UnboundedError:
         return None
 

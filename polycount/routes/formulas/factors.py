@@ -1,4 +1,4 @@
-"""The closed formula for a sum over a parametric polytope, from its factors' cones."""
+"""The factors of a presolved parametric polytope, and the product of their formulas."""
 
 from __future__ import annotations
 
@@ -9,76 +9,24 @@ from typing import TypeAlias
 from polycount.errors import UnboundedError
 from polycount.exact.floors import Region, Symbol
 from polycount.exact.numbers import Rational, Row, Rows, Vector
-from polycount.formulas import closed, conditions, regions, weights
+from polycount.formulas import closed, conditions, regions
 from polycount.formulas.closed import Node
 from polycount.formulas.weights import Polynomial
 from polycount.geometry.products import blocks
-from polycount.geometry.reduction import Reduction, reduced
+from polycount.geometry.reduction import Reduction
 from polycount.geometry.shape import Shape
 from polycount.geometry.system import Constraints
-from polycount.routes.formulas import cells, fitting, nests, remainders, shares
-from polycount.routes.questions import Count, Piecewise, Sum
+from polycount.routes.formulas import cells, shares
+from polycount.routes.questions import Count, Sum
 from polycount.runs.jobs import Steps
-from polycount.runs.work import Work, result_of_steps
+from polycount.runs.work import Work
 
-_MANY_FORMS = 12  # Of a weight; past that, loops are summed one by one if they can be.
-_FEW_PIECES = 8
+_FEW_PIECES = 8  # So many are made without a pause.
 
-_Pieces: TypeAlias = list[tuple[Region, Node]]
-
-
-def closed_form(question: Piecewise) -> Work[Node]:
-    """Return the formula. It raises ``UnboundedError`` if the members are no polytopes."""
-    symbols = tuple(range(question.parameters))
-    start = Reduction(symbols, question.width, question.rows, (), (), 1)
-    return _formula(start, question.equations, question.weight, question.parameters)
+Pieces: TypeAlias = list[tuple[Region, Node]]
 
 
-def _formula(
-    given: Reduction, equations: Rows, weight: Polynomial | None, count: int
-) -> Work[Node]:
-    reduction, weight = _presolved(given, equations, weight)
-    if reduction is None or weight == {}:
-        return closed.ZERO
-    groups = _groups(reduction)
-    while fixed := _fixed_group(reduction, groups):
-        reduction, weight = yield from _summed_out(fixed, reduction, weight)
-        groups = _groups(reduction)
-    if len(groups) == 1 < len(groups[0]) and (cases := remainders.cases(reduction, weight)):
-        terms = []
-        for case in cases:
-            terms.append((yield from _formula(*case, weight, count)))
-        return closed.added(terms)
-    pieces = _by_loops(reduction, weight, groups)
-    if pieces is None:
-        pieces = yield from result_of_steps(_by_cones(reduction, weight, groups), "cones")
-    pieces = regions.settled_pieces(pieces)
-    if count and len(pieces) <= _FEW_PIECES:
-        pieces = list(filter(None, [fitting.refitted(*piece, count) for piece in pieces]))
-    return regions.joined(pieces)
-
-
-def _presolved(
-    given: Reduction, equations: Rows, weight: Polynomial | None
-) -> tuple[Reduction | None, Polynomial | None]:
-    """Return the presolved rows, and the weight in their symbols and variables."""
-    width = given.width
-    used = [k for k, column in enumerate(zip(*weight)) if any(column)] if weight else []
-    images = [(0,) * (k + 1) + (1,) + (0,) * (width - 2 - k) for k in used]
-    found = reduced(given.symbols, width, given.rows, equations, images)
-    if found and (given.equations or given.multiple != 1):
-        known, multiple = given.equations + found.equations, given.multiple * found.multiple
-        found = found._replace(equations=known, multiple=multiple)
-    if not (found and weight) or (found.width, found.images) == (width, images):
-        return found, weight
-    own = {tuple([e[k] for k in used]): c for e, c in weight.items()}
-    if used and found.width > 1:
-        return found, weights.substituted(own, found.images)
-    value = weights.evaluate(own, [row[0] for row in found.images])
-    return found, {(0,) * (found.width - 1): value} if value else {}
-
-
-def _groups(reduction: Reduction) -> Rows:
+def groups_of(reduction: Reduction) -> Rows:
     """Return the columns of each factor: of variables that share no row with the others."""
     first = len(reduction.symbols) + 1
     if reduction.width - first < 2:
@@ -94,7 +42,7 @@ def _rows_of(group: Row, reduction: Reduction) -> list[Vector]:
     return [row for row in map(cut, reduction.rows) if any(row[first:])]
 
 
-def _fixed_group(reduction: Reduction, groups: Rows) -> Row | None:
+def fixed_group(reduction: Reduction, groups: Rows) -> Row | None:
     """Find a factor that no symbol moves. An interval is too quickly summed to count as one."""
     first = len(reduction.symbols) + 1
     for group in groups:
@@ -104,7 +52,7 @@ def _fixed_group(reduction: Reduction, groups: Rows) -> Row | None:
     return None
 
 
-def _summed_out(
+def summed_out(
     group: Row, reduction: Reduction, weight: Polynomial | None
 ) -> Work[tuple[Reduction, Polynomial | None]]:
     """Sum over a fixed factor, for which the planner has faster routes than formulas."""
@@ -129,30 +77,17 @@ def _summed_out(
     return (rest, sums) if sums else (rest._replace(multiple=0), None)
 
 
-def _region(reduction: Reduction, rows: Rows) -> Region | None:
+def region_of(reduction: Reduction, rows: Rows) -> Region | None:
+    """Return rows in the symbols as conditions, after those that the presolve found."""
     own = conditions.of_rows(reduction.symbols, rows)
     return None if own is None else reduction.equations + own
 
 
-def _multiplied(reduction: Reduction, nodes: list[Node]) -> Node:
+def product_of(reduction: Reduction, nodes: list[Node]) -> Node:
+    """Multiply formulas, and the number that the presolve took out."""
     if reduction.multiple != 1 or not nodes:
         nodes = [closed.constant(reduction.multiple), *nodes]
     return closed.multiplied(nodes) if len(nodes) > 1 else nodes[0]
-
-
-def _by_loops(reduction: Reduction, weight: Polynomial | None, groups: Rows) -> _Pieces | None:
-    """Sum without cones, if no variable is left or the weight would need many."""
-    symbols, width = reduction.symbols, reduction.width
-    if not groups:
-        value = _multiplied(reduction, [closed.part_of(weight, symbols)] if weight else [])
-        region = _region(reduction, reduction.rows)
-        return [] if region is None else [(region, value)]
-    if not weight or weights.most_forms(weight) <= _MANY_FORMS:
-        return None
-    if (found := nests.summed(symbols, width, reduction.rows, weight)) is None:
-        return None
-    pieces = [(_region(reduction, rows), _multiplied(reduction, [part])) for rows, part in found]
-    return [(region, node) for region, node in pieces if region is not None]
 
 
 class _Factor:
@@ -181,8 +116,6 @@ class _Factor:
 def _by_factors(weight: Polynomial, count: int, groups: Rows) -> list[list[Polynomial | None]]:
     """Write a weight as a sum of products, of a monomial for each factor but the last."""
     *small, last = groups
-    if not small:
-        return [[weight]]
     rests: dict[tuple[Vector, ...], dict[Vector, Rational]] = {}
     for exponents, c in weight.items():
         key = tuple([tuple([exponents[k - 1] for k in group]) for group in small])
@@ -193,31 +126,54 @@ def _by_factors(weight: Polynomial, count: int, groups: Rows) -> list[list[Polyn
     ]
 
 
-def _by_cones(reduction: Reduction, weight: Polynomial | None, groups: Rows) -> Steps[_Pieces]:
-    """Multiply the factors. If one has several chambers, those become the pieces of the whole."""
-    symbols, first = reduction.symbols, len(reduction.symbols) + 1
+def _places(reduction: Reduction, shared: Rows, factor: _Factor) -> Steps[dict[int, Region]]:
+    """Return the region of each cell that has integer points."""
+    found = {}
+    for c, (facets, _, _) in enumerate(factor.cells):
+        if (region := region_of(reduction, [*shared, *facets])) is not None:
+            found[c] = region
+        if c > _FEW_PIECES:
+            yield None
+    return found
+
+
+def by_cones(reduction: Reduction, weight: Polynomial | None, groups: Rows) -> Steps[Pieces]:
+    """Return the sum of a weight on disjoint regions, from the cones at the vertices."""
+    first = len(reduction.symbols) + 1
     shared = [row[:first] for row in reduction.rows if not any(row[first:])]
+    if len(groups) > 1:
+        return (yield from _product(reduction, shared, weight, groups))
+    rows = [row for row in reduction.rows if any(row[first:])]
+    factor = _Factor(reduction.symbols, rows, shared, reduction.width - first)
+    if not (places := (yield from _places(reduction, shared, factor))):
+        return []
+    values = yield from factor.values(weight, list(places))
+    return [(region, product_of(reduction, [values[c]])) for c, region in places.items()]
+
+
+def _product(
+    reduction: Reduction, context: Rows, weight: Polynomial | None, groups: Rows
+) -> Steps[Pieces]:
+    """Multiply the factors. If one has several chambers, those become the pieces of the whole."""
     made: dict[tuple[Vector, ...], _Factor] = {}  # Equal factors are worked out once.
     factors = []
     for group in groups:
         if (rows := tuple(_rows_of(group, reduction))) not in made:
-            made[rows] = _Factor(symbols, rows, shared, len(group))
+            made[rows] = _Factor(reduction.symbols, rows, context, len(group))
         factors.append(made[rows])
-    places: dict[_Factor, dict[int, Region]] = {f: {} for f in factors if len(f.cells) > 1}
-    shared += [row for f in factors if f not in places for row in f.cells[0][0]]
-    for factor, own in places.items():
-        for c, (facets, _, _) in enumerate(factor.cells):
-            if (region := _region(reduction, [*shared, *facets])) is not None:
-                own[c] = region
-            if c > _FEW_PIECES:
-                yield None
-    whole = () if len(places) == 1 else _region(reduction, shared)
+    shared = [*context, *[row for f in factors if len(f.cells) == 1 for row in f.cells[0][0]]]
+    places: dict[_Factor, dict[int, Region]] = {}
+    for factor in made.values():
+        if len(factor.cells) > 1:
+            places[factor] = yield from _places(reduction, shared, factor)
+    whole = () if len(places) == 1 else region_of(reduction, shared)
     if whole is None or not all(places.values()):
         return []
     # Each piece is a sum, over the terms of the weight, of products.
     pieces = next(iter(places.values())) if len(places) == 1 else {0: whole}
     terms: dict[int, list[Node]] = {c: [] for c in pieces}
-    for row in _by_factors(weight, first - 1, groups) if weight else [[None] * len(groups)]:
+    count = len(reduction.symbols)
+    for row in _by_factors(weight, count, groups) if weight else [[None] * len(groups)]:
         products: dict[int, list[Node]] = {c: [] for c in pieces}
         for factor, own_weight in zip(factors, row):
             found = yield from factor.values(own_weight, list(places.get(factor, [0])))
@@ -226,7 +182,7 @@ def _by_cones(reduction: Reduction, weight: Polynomial | None, groups: Rows) -> 
             for c, product in products.items():
                 product.append(found[c if factor in places else 0])
         for c, product in products.items():
-            terms[c].append(_multiplied(reduction, product))
+            terms[c].append(product_of(reduction, product))
     return [(region, closed.added(terms[c])) for c, region in pieces.items()]
 
 

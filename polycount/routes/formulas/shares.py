@@ -10,7 +10,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from polycount.exact.floors import CLASSES, Floor, Symbol, floor_of
-from polycount.exact.numbers import Row, Rows, check_terms, common_denominator
+from polycount.exact.numbers import Row, Rows, check_terms, cleared
 from polycount.formulas import closed
 from polycount.formulas.closed import Node, Part, Sum
 from polycount.formulas.substitution import with_distinct_symbols
@@ -76,8 +76,8 @@ def _in_kernel(
     symbols: Sequence[Symbol], rows: Rows, vertices: Rows, weight: Polynomial, lists: Rows
 ) -> list[Part] | None:
     """Return the sum over each list of vertices, if all numbers fit machine words."""
-    below = common_denominator(weight.values())
-    terms = [(int(c * below), *exponents) for exponents, c in weight.items()]
+    below, *coefficients = cleared([1, *weight.values()])
+    terms = [(c, *exponents) for c, exponents in zip(coefficients, weight)]
     found = tried(formulas.cell_sums, CLASSES, symbols, rows, vertices, terms, lists)
     if found is NotImplemented:
         return None
