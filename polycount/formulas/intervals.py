@@ -80,9 +80,10 @@ def _suits_a_table(node: Node, period: int) -> bool:
     size, floors = closed.size(node), set(closed.symbols_in(node)) - {0}
     if len(floors) == 1 or period > waves.LONGEST_TABLE:
         return False
-    is_affordable = period <= _SHORT_PERIOD or period * size <= _MOST_WORK
-    # The leading coefficient seldom needs entries.
-    return is_affordable and period * max(periodic.most_degree(node) - 1, 1) <= size
+    degree = periodic.most_degree(node)
+    if period <= _SHORT_PERIOD:  # The leading coefficient may need no entries, which is soon seen.
+        return period * max(degree - 1, 1) <= size
+    return period * max(degree, 1) <= size and period * size <= _MOST_WORK
 
 
 def _shortened(node: Node, whole: bool) -> Node:
