@@ -30,7 +30,8 @@ LONG = ["-A", ";".join(" ".join(map(str, row)) for row in margins(7, 7)), "-y", 
 CALLS = {
     "count": lambda P, **options: P.count(route="cones", **options),
     "enumeration": lambda P, **options: P.count(route="enumeration", **options),
-    "characters": lambda P, **options: P.count(route="characters", **options),
+    # P itself has so few tasks that two threads may finish them after one interruption.
+    "characters": lambda P, **options: (3 * P).count(route="characters", **options),
     "simplices": lambda P, **options: P.volume(route="simplices", **options),
     "sum": lambda P, **options: P.sum("x0*x1", route="cones", **options),
     "volume": lambda P, **options: P.volume(route="cones", **options),
