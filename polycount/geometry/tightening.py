@@ -14,6 +14,12 @@ from polycount.kernel import formulas, tried
 Extent: TypeAlias = tuple[int | None, int | None]
 
 
+def row_gap(row: Row, other: Row, column: int) -> Row:
+    """Return a multiple of what ``other`` is where ``row`` is 0, without one variable."""
+    a, b = abs(row[column]), other[column] if row[column] > 0 else -other[column]
+    return [a * w - b * v for v, w in zip(row, other)]
+
+
 def tightened(rows: Rows, width: int) -> tuple[list[Row], list[int]] | None:
     """
     Round rows inwards, and drop those that integer points cannot violate; ``None`` if none is left.

@@ -18,7 +18,7 @@ from polycount.exact.lattice import identity
 from polycount.exact.numbers import Row, Rows, negated
 from polycount.formulas.conditions import as_rows, columns
 from polycount.geometry.reduction import Reduction, reduced
-from polycount.geometry.tightening import extents
+from polycount.geometry.tightening import extents, row_gap
 
 _MOST_PAIRS = 30  # Of a lower and an upper bound.
 _MOST_STEPS, _MOST_VALUES = 20, 12
@@ -37,11 +37,6 @@ def _stays(symbol: Symbol, count: int) -> bool:
     return all(_stays(inner, count) for inner in arguments(symbol))
 
 
-def _paired(low: Row, high: Row, column: int) -> Row:
-    a, b = low[column], -high[column]
-    return [b * v + a * w for v, w in zip(low, high)]
-
-
 def _is_steep(low: Row, high: Row, column: int) -> bool:
     """Return whether two bounds may be fractions. Mirrored ones, -t <= 2x <= t, always hold 0."""
     mirrored = low[:column] == high[:column] and low[column + 1 :] == high[column + 1 :]
@@ -53,7 +48,7 @@ def _to_round(rows: Rows, pairs: Sequence[_Pair], column: int, first: int) -> li
     steep = [pair for pair in pairs if _is_steep(*pair, column)]
     if not steep:
         return []
-    gaps = extents(rows, [_paired(*pair, column) for pair in steep], len(rows[0]))
+    gaps = extents(rows, [row_gap(*pair, column) for pair in steep], len(rows[0]))
     assert gaps is not None
     chosen: list[Row] = []
     for (low, high), (least, _) in zip(steep, gaps):
@@ -83,7 +78,7 @@ def _eliminated(rows: Rows, column: int, first: int) -> Rows | None:
         kept += [remainder, (modulus - 1 - remainder[0], *negated(remainder[1:]))]
         bounds[row] = rounded = [0] * len(remainder)
         rounded[column], rounded[k] = row[column] // modulus, 1
-    return kept + [_paired(bounds[low], bounds[high], column) for low, high in pairs]
+    return kept + [row_gap(bounds[low], bounds[high], column) for low, high in pairs]
 
 
 def _easiest_first(rows: Rows, first: int) -> list[int]:

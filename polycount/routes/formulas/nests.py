@@ -19,7 +19,7 @@ from polycount.formulas import closed
 from polycount.formulas.closed import Part
 from polycount.formulas.substitution import with_distinct_symbols
 from polycount.formulas.weights import Polynomial
-from polycount.geometry.tightening import tightened
+from polycount.geometry.tightening import row_gap, tightened
 
 _MOST_PIECES, _MOST_FLOORS = 64, 4
 
@@ -40,15 +40,9 @@ def _up_to(polynomial: fmpq_mpoly, variable: int) -> fmpq_mpoly:
     return total
 
 
-def _gap(row: Row, other: Row, column: int) -> Row:
-    """Return a multiple of what ``other`` is where ``row`` is 0, without one variable."""
-    a, b = abs(row[column]), other[column] if row[column] > 0 else -other[column]
-    return [a * w - b * v for v, w in zip(row, other)]
-
-
 def _wins(bounds: Rows, place: int, column: int) -> list[Row]:
     """Return the rows for one bound to be the first of the tightest."""
-    gaps = enumerate(_gap(bounds[place], other, column) for other in bounds)
+    gaps = enumerate(row_gap(bounds[place], other, column) for other in bounds)
     return [(gap[0] - (k < place), *gap[1:]) for k, gap in gaps if k != place]
 
 
@@ -95,11 +89,12 @@ class _Nest:
             raise _NoNest
         column, (lows, highs) = min(choices, key=lambda choice: math.prod(map(len, choice[1])))
         total, pieces = _up_to(polynomial, column - 1), _Pieces()
+        before = total - polynomial
         outer = [row for row in rows if not row[column]]
         for (i, low), (j, high) in itertools.product(enumerate(lows), enumerate(highs)):
-            new = [_gap(low, high, column), *_wins(lows, i, column), *_wins(highs, j, column)]
+            new = [row_gap(low, high, column), *_wins(lows, i, column), *_wins(highs, j, column)]
             if found := tightened(outer + new, self._width):
-                inner = self._at(total, high, column) - self._at(total - polynomial, low, column)
+                inner = self._at(total, high, column) - self._at(before, low, column)
                 pieces += self.summed(found[0], [k for k in left if k != column], inner)
             if len(pieces) > _MOST_PIECES:
                 raise _NoNest
